@@ -1,0 +1,28 @@
+// Builds dist: the WebAssembly kernels, then the TypeScript.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import asc from 'assemblyscript/asc';
+
+/** Node 20 does not inline in WebAssembly, and a call spills every vector register, so helpers are inlined here. */
+class InlineHelpers {
+  afterCompile(module) {
+    this.binaryen.setAlwaysInlineMaxSize(200);
+    module.runPasses(['inlining']);
+  }
+}
+
+rmSync('dist', { recursive: true, force: true });
+const { error } = await asc.main(
+  [
+    ...['src/kernels/assembly/index.ts', '--outFile', 'dist/kernels/kernels.wasm'],
+    ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--runtime', 'stub', '--enable', 'simd,threads'],
+    ...['--importMemory', '--noExportMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
+    // Vectors never cross into JavaScript, and addresses are always 32 bits.
+    ...['--disableWarning', '112', '--disableWarning', '201'],
+  ],
+  { stdout: process.stdout, stderr: process.stderr, transforms: [InlineHelpers] },
+);
+if (error) throw error;
+execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+chmodSync('dist/cli/main.js', 0o755);
