@@ -1,0 +1,4 @@
+// Lengths are in Å and energies in eV unless a name says otherwise. Factors are CODATA 2014, as in ASE and TorchANI.
+
+export const EV_PER_HARTREE = 27.211386024367243;
+export const ANGSTROM_PER_BOHR = 0.52917721056;

@@ -1,0 +1,47 @@
+import {
+  chmodSync,
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import Papa from 'papaparse';
+import { afterAll } from 'vitest';
+
+export const repo = fileURLToPath(new URL('../..', import.meta.url));
+export const fixture = (path) => join(repo, 'fixtures', path);
+
+const root = mkdtempSync(join(tmpdir(), 'deepqm-test-'));
+afterAll(() => rmSync(root, { recursive: true, force: true }));
+
+export const temporaryFolder = () => mkdtempSync(join(root, 'x'));
+
+export function writeFile(path, content) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, content);
+  return path;
+}
+
+export const temporaryFile = (name, content) => writeFile(join(temporaryFolder(), name), content);
+
+/** A writable copy of the files in a folder. */
+export function copyOf(folder) {
+  const copy = temporaryFolder();
+  for (const name of readdirSync(folder)) {
+    copyFileSync(join(folder, name), join(copy, name));
+    chmodSync(join(copy, name), 0o644);
+  }
+  return copy;
+}
+
+export const readText = (path) => readFileSync(path, 'utf8');
+export const readJson = (path) => JSON.parse(readText(path));
+export const readCsv = (path) =>
+  Papa.parse(readText(path), { header: true, dynamicTyping: true, skipEmptyLines: true }).data;
+export const editFile = (path, edit) => writeFileSync(path, edit(readText(path)));
