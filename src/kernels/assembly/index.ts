@@ -1,0 +1,5 @@
+// The hot loops, in AssemblyScript with 128-bit SIMD. They allocate nothing and keep no state, so all threads run
+// them on one shared memory. A `usize` argument is a byte address. ../wasm.ts declares them for TypeScript.
+export { aevBackward, aevForward } from './aev';
+export { coordination, coordinationGradient, dispersion, dispersionGradient } from './d3';
+export { celu, celuBackward, dense, listActiveQuads, packWeights, readout, readoutBackward } from './dense';
