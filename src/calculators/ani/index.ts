@@ -1,0 +1,50 @@
+// The ANI potentials: Smith et al., J. Chem. Phys. 148 (2018) 241733 (ANI-1x); Nat. Commun. 10 (2019) 2903
+// (ANI-1ccx); Devereux et al., J. Chem. Theory Comput. 16 (2020) 4192 (ANI-2x).
+import { basename, dirname } from 'node:path';
+import { locating } from '../../core/errors.js';
+import { storeAev } from '../../kernels/aev.js';
+import { NetworkRunner, type PackedNetwork } from '../../kernels/network.js';
+import { Scratch } from '../../kernels/scratch.js';
+import { instantiateKernels, type KernelSpace } from '../../kernels/wasm.js';
+import {
+  localCalculator,
+  type Calculator,
+  type PreparedModel,
+  type PrepareOptions,
+  type Output,
+} from '../calculator.js';
+import { folderReader, readVerified, type ReadFile } from '../store/published.js';
+import { obtainModel } from '../store/store.js';
+import { AniEvaluator, type AniData } from './evaluator.js';
+import { readEnsemble, type Ensemble } from './neurochem.js';
+import { PUBLISHED_ANI } from './published.js';
+
+export async function prepare(
+  name: string,
+  space: KernelSpace,
+  options: PrepareOptions,
+): Promise<PreparedModel<AniData>> {
+  const forces = options.forces ?? false;
+  const runner = new NetworkRunner(space, instantiateKernels(space), new Scratch(space));
+  const load = (read: ReadFile, infoFile: string): Ensemble<PackedNetwork> =>
+    readEnsemble(read, infoFile, (layers) => runner.pack(layers, forces));
+
+  const published = PUBLISHED_ANI.find((model) => model.name === name.toLowerCase());
+  const ensemble = published
+    ? readVerified(published, await obtainModel(published, options.onNotice), (read) => load(read, published.marker))
+    : locating(name, () => load(folderReader(dirname(name)), basename(name)));
+  const outputs: Output[] = ['energy', 'atomicEnergies', 'memberEnergies'];
+  return {
+    name: published?.name ?? basename(name).replace(/\.info$/i, ''),
+    elements: ensemble.aev.elements,
+    outputs: forces ? [...outputs, 'forces'] : outputs,
+    range: ensemble.aev.radialCutoff,
+    role: 'potential',
+    data: { ...ensemble, aevAddress: locating(name, () => storeAev(space, ensemble.aev)) },
+  };
+}
+
+export function instantiate(model: PreparedModel<AniData>, space: KernelSpace): Calculator {
+  const evaluator = new AniEvaluator(model.data, space);
+  return localCalculator(model, (regions, request) => evaluator.evaluate(regions, request?.forces ?? false));
+}

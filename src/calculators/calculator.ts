@@ -1,0 +1,119 @@
+import { foldForces, withImages } from '../core/cell.js';
+import { elementSymbol, UNKNOWN_ELEMENT } from '../core/elements.js';
+import { InputError, listInWords } from '../core/errors.js';
+import { atomRange, type AtomIndices, type System } from '../core/system.js';
+import type { KernelSpace } from '../kernels/wasm.js';
+
+export type Output = 'energy' | 'atomicEnergies' | 'forces' | 'memberEnergies';
+
+/** What a model declares about itself. */
+export interface ModelInfo {
+  readonly name: string;
+  /** The atomic numbers that it has parameters for. */
+  readonly elements: readonly number[];
+  readonly outputs: readonly Output[];
+  /** How far an atom's energy depends on other atoms, in Å. Infinity for a model that is not local. */
+  readonly range: number;
+  /** Its place in the LIE formula: `potential` takes β, and `dispersion` α. */
+  readonly role: 'potential' | 'dispersion';
+}
+
+export interface Request {
+  readonly forces?: boolean;
+}
+
+export interface Evaluation {
+  /** In eV. */
+  readonly energy: number;
+  /** A share of `energy` for each atom. */
+  readonly atomicEnergies?: Float64Array;
+  /** In eV/Å, x, y and z for each atom. Present when asked for. */
+  readonly forces?: Float64Array;
+  /** `energy` by each member of an ensemble. */
+  readonly memberEnergies?: Float64Array;
+}
+
+/** Some atoms of a finite system. Its energy is the sum of their atomic energies, and forces act on all atoms. */
+export interface Region {
+  readonly system: System;
+  readonly centres: AtomIndices;
+}
+
+/** Two groups with no periodicity: A is the first `sizeA` atoms of the system, and B the rest. */
+export interface Dimer {
+  readonly system: System;
+  readonly sizeA: number;
+}
+
+/** A potential, ready to run in one thread. Callers check elements first, with `checkElements`. */
+export interface Calculator extends ModelInfo {
+  evaluate(system: System, request?: Request): Evaluation;
+  /** A local model's atomic energies, for many regions in one batch. Gives it interface evaluation. */
+  evaluateRegions?(regions: readonly Region[], request?: Request): Evaluation[];
+  /** E(A+B) − E(A) − E(B), from a model that is not local but has a shortcut of its own. */
+  interactions?(dimers: readonly Dimer[]): Evaluation[];
+}
+
+/** A model that is read, checked and laid out once for all threads. It is plain data, so it can be posted. */
+export interface PreparedModel<Data = unknown> extends ModelInfo {
+  readonly data: Data;
+}
+
+export interface PrepareOptions extends Request {
+  /** Told about slow or surprising steps, such as a download. */
+  readonly onNotice?: (message: string) => void;
+}
+
+/** What the folder of each potential exports. */
+export interface ModelFamily<Data = unknown> {
+  prepare(
+    name: string,
+    space: KernelSpace,
+    options: PrepareOptions,
+  ): Promise<PreparedModel<Data>> | PreparedModel<Data>;
+  instantiate(model: PreparedModel<Data>, space: KernelSpace): Calculator;
+}
+
+export function modelInfo({ name, elements, outputs, range, role }: ModelInfo): ModelInfo {
+  return { name, elements, outputs, range, role };
+}
+
+/** A whole calculator, periodic cells included, from a local model's evaluation of regions. */
+export function localCalculator(
+  info: ModelInfo,
+  evaluateRegions: NonNullable<Calculator['evaluateRegions']>,
+): Calculator {
+  const evaluate = (system: System, request?: Request): Evaluation => {
+    const count = system.numbers.length;
+    const cluster = withImages(system, info.range);
+    const [result] = evaluateRegions([{ system: cluster, centres: atomRange(0, count) }], request);
+    return { ...result, forces: result.forces && foldForces(result.forces, cluster.owners, count) };
+  };
+  return { ...modelInfo(info), evaluate, evaluateRegions };
+}
+
+function coverage(elements: readonly number[]): string {
+  const symbols = elements.map(elementSymbol);
+  const unbroken = elements.length > 20 && elements.every((element, i) => element === i + 1);
+  return unbroken ? `${symbols[0]} to ${symbols.at(-1)}` : listInWords(symbols);
+}
+
+/** Throws for the first of `atoms` that the model has no parameters for. */
+export function checkElements(
+  model: ModelInfo,
+  numbers: Uint8Array,
+  atoms: AtomIndices,
+  describe: (atom: number) => string,
+): void {
+  const covered = new Uint8Array(256);
+  for (const element of model.elements) covered[element] = 1;
+  const atom = atoms.find((candidate) => !covered[numbers[candidate]]);
+  if (atom === undefined) return;
+  if (numbers[atom] === UNKNOWN_ELEMENT) {
+    throw new InputError(`The element of ${describe(atom)} is not known. Give it in columns 77-78 of the PDB file.`);
+  }
+  throw new InputError(
+    `${model.name} has no parameters for ${elementSymbol(numbers[atom])} (${describe(atom)}). ` +
+      `It covers ${coverage(model.elements)}. Choose atoms without it, or another model.`,
+  );
+}

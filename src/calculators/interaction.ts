@@ -1,0 +1,85 @@
+import { atomsWithin } from '../core/neighbours.js';
+import { atomRange, joinAtoms, subsystem, type AtomIndices, type System } from '../core/system.js';
+import type { Calculator, Dimer, Evaluation, Region } from './calculator.js';
+
+/** The energies behind one interaction. */
+export interface Totals {
+  readonly ab: number;
+  readonly a: number;
+  readonly b: number;
+}
+
+export interface Interaction extends Evaluation {
+  readonly totals?: Totals;
+}
+
+export function groupsOf({ system, sizeA }: Dimer): [AtomIndices, AtomIndices] {
+  return [atomRange(0, sizeA), atomRange(sizeA, system.numbers.length)];
+}
+
+/** The region of `centres` among `surroundings`, which include them in the same order. */
+function regionOf(system: System, centres: AtomIndices, surroundings: AtomIndices): Region {
+  let at = 0;
+  return {
+    system: subsystem(system, surroundings),
+    centres: centres.map((atom) => (at = surroundings.indexOf(atom, at))),
+  };
+}
+
+/** The atoms whose energy the other group can change, with three regions: they in the complex, in A, and in B. */
+function interfaceOf(dimer: Dimer, range: number): { atoms: AtomIndices; regions: Region[] } {
+  const { system } = dimer;
+  const [a, b] = groupsOf(dimer);
+  const centresA = atomsWithin(system.positions, a, b, range);
+  const centresB = atomsWithin(system.positions, b, centresA, range);
+  const aroundA = atomsWithin(system.positions, a, centresA, range);
+  const aroundB = atomsWithin(system.positions, b, centresB, range);
+  const atoms = joinAtoms(centresA, centresB);
+  const together = regionOf(system, atoms, joinAtoms(aroundA, aroundB));
+  return { atoms, regions: [together, regionOf(system, centresA, aroundA), regionOf(system, centresB, aroundB)] };
+}
+
+/** ab − a − b, where `ab` holds the atoms of `a` and then those of `b`, which are `atoms` of a system of `count`. */
+function subtract([ab, a, b]: readonly Evaluation[], atoms: AtomIndices, count: number): Evaluation {
+  const apart = a.atomicEnergies && b.atomicEnergies && [...a.atomicEnergies, ...b.atomicEnergies];
+  let atomicEnergies: Float64Array | undefined;
+  if (ab.atomicEnergies && apart) {
+    atomicEnergies = new Float64Array(count);
+    for (let i = 0; i < atoms.length; i++) atomicEnergies[atoms[i]] = ab.atomicEnergies[i] - apart[i];
+  }
+  const [membersA, membersB] = [a.memberEnergies, b.memberEnergies];
+  const memberEnergies =
+    membersA && membersB && ab.memberEnergies?.map((energy, m) => energy - membersA[m] - membersB[m]);
+  return { energy: ab.energy - a.energy - b.energy, atomicEnergies, memberEnergies };
+}
+
+/** The definition: three full evaluations. */
+export function fullInteraction(calculator: Calculator, dimer: Dimer): Interaction {
+  const count = dimer.system.numbers.length;
+  const parts = [dimer.system, ...groupsOf(dimer).map((group) => subsystem(dimer.system, group))];
+  const [ab, a, b] = parts.map((system) => calculator.evaluate(system));
+  return { ...subtract([ab, a, b], atomRange(0, count), count), totals: { ab: ab.energy, a: a.energy, b: b.energy } };
+}
+
+function shortcut(calculator: Calculator, dimers: readonly Dimer[]): Evaluation[] | undefined {
+  if (!calculator.evaluateRegions) return calculator.interactions?.(dimers);
+  const interfaces = dimers.map((dimer) => interfaceOf(dimer, calculator.range));
+  const results = calculator.evaluateRegions(interfaces.flatMap(({ regions }) => regions));
+  return interfaces.map(({ atoms }, i) =>
+    subtract(results.slice(3 * i, 3 * i + 3), atoms, dimers[i].system.numbers.length),
+  );
+}
+
+/**
+ * E(A+B) − E(A) − E(B) for each dimer, by the fastest way that the calculator has.
+ * Totals add one pass over each group; E(A+B) then follows, so the difference is the same with or without them.
+ */
+export function interactions(calculator: Calculator, dimers: readonly Dimer[], withTotals = false): Interaction[] {
+  const results = shortcut(calculator, dimers);
+  if (!results) return dimers.map((dimer) => fullInteraction(calculator, dimer));
+  if (!withTotals) return results;
+  return results.map((result, i) => {
+    const [a, b] = groupsOf(dimers[i]).map((group) => calculator.evaluate(subsystem(dimers[i].system, group)).energy);
+    return { ...result, totals: { ab: a + b + result.energy, a, b } };
+  });
+}

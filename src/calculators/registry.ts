@@ -1,0 +1,73 @@
+import { existsSync } from 'node:fs';
+import { InputError, quote } from '../core/errors.js';
+import { createKernelSpace, type KernelSpace } from '../kernels/wasm.js';
+import {
+  modelInfo,
+  type Calculator,
+  type ModelFamily,
+  type ModelInfo,
+  type PreparedModel,
+  type PrepareOptions,
+} from './calculator.js';
+import { sumInfo, sumOf } from './sum.js';
+
+interface Registration {
+  /** The names, or the endings of model files, that the family takes. */
+  readonly pattern: RegExp;
+  readonly examples: string;
+  readonly load: () => Promise<ModelFamily>;
+}
+
+// prettier-ignore
+const FAMILIES: readonly Registration[] = [
+  { pattern: /^ani(2x|1x|1ccx)$|\.info$/i, examples: 'ani2x, ani1x, ani1ccx, a NeuroChem .info file', load: () => import('./ani/index.js') },
+  { pattern: /^dftd3(-[a-z\d-]+)?$/i, examples: 'dftd3, dftd3-bj-b3lyp and its like', load: () => import('./d3/index.js') },
+];
+
+/** Models that are ready for any thread: post this to a worker and call `instantiateModels` there. */
+export interface ModelSet {
+  readonly space: KernelSpace;
+  readonly models: readonly ModelInfo[];
+  /** For each model, the terms that it is the sum of, as places in `terms`. */
+  readonly sums: readonly (readonly number[])[];
+  readonly terms: readonly { readonly family: number; readonly model: PreparedModel }[];
+}
+
+function familyOf(name: string): number {
+  const family = FAMILIES.findIndex(({ pattern }) => pattern.test(name));
+  if (family >= 0) return family;
+  const known = FAMILIES.map(({ examples }) => examples).join(', ');
+  throw new InputError(`There is no model ${quote(name)}. Use ${known}, or a sum such as ani2x+dftd3.`);
+}
+
+/** Finds, checks and lays out the named models. A term that several of them share is loaded once. */
+export async function prepareModels(names: readonly string[], options: PrepareOptions = {}): Promise<ModelSet> {
+  if (names.length === 0) throw new InputError('No model is named. Give at least one, such as ani2x.');
+  const termNames = names.map((name) => (existsSync(name) && name.includes('.') ? [name] : name.split('+')));
+  const distinct = [...new Set(termNames.flat())];
+  const families = distinct.map(familyOf);
+
+  const space = createKernelSpace();
+  const terms: ModelSet['terms'][number][] = [];
+  for (const [i, family] of families.entries()) {
+    terms.push({ family, model: await (await FAMILIES[family].load()).prepare(distinct[i], space, options) });
+  }
+  const sums = termNames.map((parts) => parts.map((name) => distinct.indexOf(name)));
+  const models = sums.map((sum) =>
+    sum.length > 1 ? sumInfo(sum.map((i) => terms[i].model)) : modelInfo(terms[sum[0]].model),
+  );
+  return { space, models, sums, terms };
+}
+
+export async function instantiateModels({ space, sums, terms }: ModelSet): Promise<Calculator[]> {
+  const calculators = await Promise.all(
+    terms.map(async ({ family, model }) => (await FAMILIES[family].load()).instantiate(model, space)),
+  );
+  return sums.map((sum) => (sum.length > 1 ? sumOf(sum.map((i) => calculators[i])) : calculators[sum[0]]));
+}
+
+/** Results are stored under their model's name, so two models of one run must not share it. */
+export function checkDistinct(models: readonly ModelInfo[]): void {
+  const twice = models.find(({ name }, i) => models.findIndex((other) => other.name === name) < i);
+  if (twice) throw new InputError(`Two of the models are called ${twice.name}. Name each once.`);
+}
