@@ -1,0 +1,113 @@
+// Limited-memory BFGS (Nocedal and Wright, Numerical Optimization, algorithm 7.4) with no line search.
+// The constants are ASE's, which deepQM uses, so both take the same path wherever the safeguards are idle.
+import type { Calculator } from '../calculators/calculator.js';
+import type { System } from '../core/system.js';
+
+/** The longest move of any atom in a step, in Å. */
+const LONGEST_STEP = 0.2;
+/** The stiffness assumed at the start, in eV/Å². */
+const INITIAL_CURVATURE = 70;
+const MEMORY = 100;
+/** A step that raises the energy by more than this, in eV, is shortened. */
+const TOLERATED_RISE = 0.01;
+const MOST_HALVINGS = 5;
+
+export interface OptimisationState {
+  readonly system: System;
+  readonly energy: number;
+  readonly forces: Float64Array;
+  /** The largest force on an atom, in eV/Å. */
+  readonly fmax: number;
+  readonly steps: number;
+}
+
+export interface Relaxation extends OptimisationState {
+  readonly converged: boolean;
+}
+
+interface Update {
+  readonly move: Float64Array;
+  readonly gradientChange: Float64Array;
+  readonly curvature: number;
+}
+
+function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+function addScaled(target: Float64Array, scale: number, vector: Float64Array): Float64Array {
+  for (let i = 0; i < target.length; i++) target[i] += scale * vector[i];
+  return target;
+}
+
+function longestVector(vectors: Float64Array): number {
+  let longest = 0;
+  for (let i = 0; i < vectors.length; i += 3)
+    longest = Math.max(longest, Math.hypot(vectors[i], vectors[i + 1], vectors[i + 2]));
+  return longest;
+}
+
+/** The two-loop recursion. `history` has the newest update first. */
+function direction(forces: Float64Array, history: readonly Update[]): Float64Array {
+  const q = forces.slice();
+  const alphas = history.map(({ move, gradientChange, curvature }) => {
+    const alpha = dot(move, q) / curvature;
+    addScaled(q, -alpha, gradientChange);
+    return alpha;
+  });
+  const z = q.map((value) => value / INITIAL_CURVATURE);
+  for (let i = history.length - 1; i >= 0; i--) {
+    const { move, gradientChange, curvature } = history[i];
+    addScaled(z, alphas[i] - dot(gradientChange, z) / curvature, move);
+  }
+  return z;
+}
+
+/** Yields the start, and then the state after each step, for as long as the caller asks. */
+export function* lbfgs(
+  calculator: Pick<Calculator, 'name' | 'evaluate'>,
+  start: System,
+): Generator<OptimisationState, never> {
+  const visit = (positions: Float64Array, steps: number): OptimisationState => {
+    const system = { ...start, positions };
+    const { energy, forces } = calculator.evaluate(system, { forces: true });
+    if (!forces) throw new Error(`${calculator.name} gives no forces, so it cannot optimise.`);
+    return { system, energy, forces, fmax: longestVector(forces), steps };
+  };
+  const history: Update[] = [];
+  for (let state = visit(start.positions, 0); ;) {
+    yield state;
+    const proposal = direction(state.forces, history);
+    let scale = Math.min(1, LONGEST_STEP / longestVector(proposal));
+    const tryStep = (): OptimisationState =>
+      visit(addScaled(state.system.positions.slice(), scale, proposal), state.steps + 1);
+    let next = tryStep();
+    for (let halvings = 0; next.energy > state.energy + TOLERATED_RISE && halvings < MOST_HALVINGS; halvings++) {
+      scale /= 2;
+      next = tryStep();
+    }
+    const move = proposal.map((value) => scale * value);
+    const gradientChange = addScaled(state.forces.slice(), -1, next.forces);
+    const curvature = dot(move, gradientChange);
+    // An update with negative curvature would turn later steps uphill.
+    if (curvature > 0 && history.unshift({ move, gradientChange, curvature }) > MEMORY) history.pop();
+    state = next;
+  }
+}
+
+/** Optimises until the largest force is under `fmax`, or for `maxSteps` steps. */
+export function relax(
+  calculator: Pick<Calculator, 'name' | 'evaluate'>,
+  start: System,
+  fmax: number,
+  maxSteps: number,
+): Relaxation {
+  const states = lbfgs(calculator, start);
+  for (;;) {
+    const state = states.next().value;
+    const converged = state.fmax < fmax;
+    if (converged || state.steps >= maxSteps || !Number.isFinite(state.fmax)) return { ...state, converged };
+  }
+}
