@@ -1,0 +1,145 @@
+// deepQM's six calculation modes, with its file names and columns.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { checkDistinct, prepareModels, type ModelSet } from '../calculators/registry.js';
+import { InputError, listInWords, quote } from '../core/errors.js';
+import { fileStats, writeAtomically } from '../core/files.js';
+import { formatXyz } from '../parsers/xyz.js';
+import { frameRef, framesInFolder, type FrameRef } from '../pipeline/frames.js';
+import type { FrameResult, Optimisation } from '../pipeline/job.js';
+import { collectWarnings, type Observer } from '../pipeline/observer.js';
+import { planGrouped, planWhole, type GroupChoice } from '../pipeline/plan.js';
+import { WorkerPool } from '../pipeline/pool.js';
+import { roundEnergy, RowFile, type Row } from '../pipeline/row-file.js';
+import { writeRows } from '../pipeline/write-rows.js';
+
+export const DEEPQM_MODES = [
+  'sp_single_mol',
+  'sp_multi_mol',
+  'sp_grouped_multi_mol',
+  'opt_single_mol',
+  'opt_multi_mol',
+  'opt_grouped_multi_mol',
+] as const;
+
+export type DeepqmMode = (typeof DEEPQM_MODES)[number];
+
+/** deepQM's positional arguments, by name. */
+export interface DeepqmOptions extends Observer {
+  readonly mode: DeepqmMode;
+  readonly workers?: number;
+  readonly models: readonly string[];
+  /** The folder of the frames, which also gets the results. */
+  readonly structDir: string;
+  readonly namebase: string;
+  /** Frames are `<namebase><i>.pdb` for seqStart ≤ i < seqEnd. A seqEnd of −1 takes every PDB file in the folder. */
+  readonly seqStart: number;
+  readonly seqEnd: number;
+  /** The index file and the groups are for the grouped modes. */
+  readonly index?: string;
+  readonly group1?: string | number;
+  readonly group2?: string | number;
+  /** An optimisation ends when the largest force is under this, in eV/Å; by default 0.01. */
+  readonly fmax?: number;
+  /** By default 500. */
+  readonly maxSteps?: number;
+  /** The model that optimises; by default ani2x. */
+  readonly optimizeWith?: string;
+}
+
+export interface DeepqmResult {
+  readonly csvPath: string;
+  readonly frameCount: number;
+  /** The frames whose optimisation reached `maxSteps` first. */
+  readonly unconverged: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+function listFrames({ structDir, namebase, seqStart, seqEnd }: DeepqmOptions): FrameRef[] {
+  if (seqEnd === -1) return framesInFolder(structDir);
+  if (!Number.isInteger(seqStart) || !Number.isInteger(seqEnd) || seqStart < 0 || seqEnd <= seqStart) {
+    throw new InputError(
+      `seq_start ${seqStart} and seq_end ${seqEnd} select no frames. They run from seq_start up to, but without, seq_end; −1 takes all.`,
+    );
+  }
+  fileStats(structDir);
+  const frames: FrameRef[] = [];
+  for (let i = seqStart; i < seqEnd; i++) {
+    const file = join(structDir, `${namebase}${i}.pdb`);
+    if (!existsSync(file)) {
+      throw new InputError(
+        `The frame ${file} is missing. Check namebase, seq_start and seq_end; a seq_end of -1 takes every PDB file in the folder.`,
+      );
+    }
+    frames.push(frameRef(file));
+  }
+  return frames;
+}
+
+function groupChoice({ mode, index, group1, group2 }: DeepqmOptions): GroupChoice | undefined {
+  if (!mode.includes('grouped')) return undefined;
+  if (index === undefined || group1 === undefined || group2 === undefined)
+    throw new InputError(`${mode} needs an index file and two groups.`);
+  return { index, group1: String(group1), group2: String(group2), totals: true };
+}
+
+function optimisationOf({ mode, fmax = 0.01, maxSteps = 500 }: DeepqmOptions): Optimisation | undefined {
+  if (!mode.startsWith('opt')) return undefined;
+  if (!(fmax > 0)) throw new InputError(`thr_fmax is ${fmax}. It must be above 0, in eV/Å; 0.01 is usual.`);
+  if (!(maxSteps >= 0)) throw new InputError(`maxiter is ${maxSteps}. It must be 0 or more.`);
+  return { fmax, maxSteps };
+}
+
+function columns(type: string, model: string, groups: GroupChoice | undefined): string[] {
+  const energy = `${type}E_${model}`;
+  if (!groups) return [energy];
+  const { group1, group2 } = groups;
+  return [`${energy}_${group1}_${group2}`, `${energy}_${group1}`, `${energy}_${group2}`, `diff_${model}`];
+}
+
+/** Does what `deepQM.py` does with the same arguments. */
+export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
+  const { mode, structDir, namebase, optimizeWith = 'ani2x' } = options;
+  if (!DEEPQM_MODES.includes(mode))
+    throw new InputError(`There is no mode ${quote(mode)}. The modes are ${listInWords(DEEPQM_MODES)}.`);
+  if (options.models.length === 0) throw new InputError('No model is named. Give at least one, such as ani2x.');
+  const { warnings, warn } = collectWarnings(options);
+  const [groups, optimisation, frames] = [groupChoice(options), optimisationOf(options), listFrames(options)];
+
+  const pool = new WorkerPool(options.workers, frames.length);
+  try {
+    const names = optimisation ? [...options.models, optimizeWith] : options.models;
+    const loadModels = (): Promise<ModelSet> =>
+      prepareModels(names, { forces: optimisation !== undefined, onNotice: options.onNotice });
+    const plan = await (groups ? planGrouped(frames, groups, loadModels, warn) : planWhole(frames, loadModels));
+    const models = plan.models.models.slice(0, options.models.length);
+    checkDistinct(models);
+
+    const type = optimisation ? 'Opt' : 'SP';
+    const suffix = groups ? `_${groups.group1}_${groups.group2}`.replace(/[/\\]/g, '-') : '';
+    const header = ['', 'Structure', ...models.flatMap(({ name }) => columns(type, name, groups))];
+    const file = new RowFile(join(structDir, `${namebase}_${type}_energies${suffix}.csv`), header);
+    const unconverged: string[] = [];
+    const toRow = ({ name, energies, relaxation }: FrameResult): Row => {
+      if (relaxation) {
+        const { system, energy, fmax, steps, converged } = relaxation;
+        const properties = { energy: roundEnergy(energy), fmax: roundEnergy(fmax), steps, converged };
+        writeAtomically(join(structDir, `optimized_${name}.xyz`), formatXyz(system, properties));
+        if (!converged) {
+          unconverged.push(name);
+          warn(
+            `${name} did not converge: after ${steps} steps the largest force is ${fmax.toPrecision(3)} eV/Å, not under ${optimisation?.fmax}. Raise maxiter.`,
+          );
+        }
+      }
+      const cells = energies.flatMap(({ energy, totals }) =>
+        totals ? [totals.ab, totals.a, totals.b, energy] : [energy],
+      );
+      return [0, name, ...cells.map(roundEnergy)];
+    };
+    await writeRows(pool.evaluate({ ...plan, optimisation }, frames), frames.length, file, toRow, options);
+    return { csvPath: file.path, frameCount: frames.length, unconverged, warnings };
+  } finally {
+    await pool.close();
+  }
+}

@@ -1,0 +1,60 @@
+import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import { Piscina } from 'piscina';
+import { InputError } from '../core/errors.js';
+import { packagePath } from '../core/files.js';
+import type { FrameRef } from './frames.js';
+import type { FrameResult, Job, Task, TaskResult } from './job.js';
+
+/** Frames in a task of interface evaluation: their atoms share each pass over the weights. */
+const BATCH_FRAMES = 8;
+/** Tasks under way for each worker. It bounds memory, and leaves slack for tasks of uneven length. */
+const TASKS_AHEAD = 8;
+
+/** Worker threads. They start at once, so that they boot while the caller reads its input. */
+export class WorkerPool {
+  readonly size: number;
+  private readonly piscina: Piscina<Task, TaskResult>;
+  private jobs = 0;
+
+  /** Never starts more workers than there are frames, or cores to run them. */
+  constructor(requested: number | undefined, frameCount: number) {
+    if (requested !== undefined && !(Number.isInteger(requested) && requested >= 1)) {
+      throw new InputError(`The number of workers is ${requested}. It must be a whole number, at least 1.`);
+    }
+    this.size = Math.min(requested ?? Infinity, availableParallelism(), frameCount);
+    this.piscina = new Piscina({
+      filename: pathToFileURL(packagePath('dist/pipeline/worker.js')).href,
+      minThreads: this.size,
+      maxThreads: this.size,
+      // The caller's own flags, such as --input-type, may not be valid in a worker.
+      execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: 12 },
+    });
+  }
+
+  /** The results in frame order. At a frame that fails, it throws after yielding all frames before that one. */
+  async *evaluate(job: Job, frames: readonly FrameRef[]): AsyncGenerator<FrameResult> {
+    const jobId = this.jobs++;
+    const largest = job.grouped && !job.grouped.totals && !job.optimisation ? BATCH_FRAMES : 1;
+    const pending: Promise<TaskResult>[] = [];
+    for (let next = 0; ;) {
+      while (next < frames.length && pending.length < TASKS_AHEAD * this.size) {
+        // Batches shrink towards the end, so that the workers finish together.
+        const count = Math.min(largest, Math.ceil((frames.length - next) / (2 * this.size)));
+        const task = this.piscina.run({ jobId, job, frames: frames.slice(next, (next += count)) });
+        // A task is only awaited in its turn, which never comes if an earlier one fails.
+        task.catch(() => undefined);
+        pending.push(task);
+      }
+      const done = await pending.shift();
+      if (!done) return;
+      yield* done.results;
+      if (done.failure) throw new (done.failure.userMistake ? InputError : Error)(done.failure.message);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.piscina.destroy();
+  }
+}

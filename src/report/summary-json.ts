@@ -1,0 +1,33 @@
+// summary.json. Fields may be added within a format version, but none is removed or changes its meaning.
+import type { Coefficients } from '../analysis/lie.js';
+import type { Estimate } from '../analysis/statistics.js';
+
+export const SUMMARY_FORMAT_VERSION = 1;
+
+/** The options of `run` that decide its numbers, with defaults filled in and paths made absolute. */
+export interface RunSettings {
+  readonly frames: readonly string[];
+  readonly index?: string;
+  readonly group1: string;
+  readonly group2: string;
+  readonly models: readonly string[];
+  /** Absent when the models give no free energy. */
+  readonly preset?: string;
+  readonly totals: boolean;
+}
+
+export interface RunSummary {
+  readonly formatVersion: number;
+  readonly program: { readonly name: string; readonly version: string };
+  /** The free energy in kcal/mol. Null when only dispersion was evaluated. */
+  readonly deltaG: Estimate | null;
+  readonly coefficients: Coefficients | null;
+  /** Each model's interaction energy in kcal/mol. */
+  readonly terms: Readonly<Record<string, Estimate>>;
+  readonly frameCount: number;
+  /** The number of atoms in each group. */
+  readonly groupSizes: readonly [number, number];
+  readonly warnings: readonly string[];
+  /** Passing these to `run` repeats the run. */
+  readonly settings: RunSettings;
+}
