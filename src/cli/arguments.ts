@@ -1,0 +1,39 @@
+import { InputError } from '../index.js';
+
+export function looksNumeric(text: string): boolean {
+  return text.trim() !== '' && Number.isFinite(Number(text));
+}
+
+export function toNumber(name: string, text: string): number {
+  if (!looksNumeric(text)) throw new InputError(`${name} must be a number, not ${JSON.stringify(text)}.`);
+  return Number(text);
+}
+
+interface Option<T> {
+  readonly describe: string;
+  readonly type: 'string';
+  readonly nargs: 1;
+  readonly coerce: (value: string | string[]) => T;
+}
+
+/** An option that takes one value, once. */
+export function option<T>(name: string, describe: string, convert: (text: string) => T): Option<T> {
+  const coerce = (value: string | string[]): T => {
+    if (Array.isArray(value)) throw new InputError(`${name} is given ${value.length} times. Give it once.`);
+    return convert(value);
+  };
+  return { describe, type: 'string', nargs: 1, coerce };
+}
+
+export const textOption = (name: string, describe: string): Option<string> => option(name, describe, (text) => text);
+export const numberOption = (name: string, describe: string): Option<number> =>
+  option(name, describe, (text) => toNumber(name, text));
+
+export const PRESET_OPTION = textOption(
+  '--preset',
+  'binding-ani (default), binding-ani-d3, solvation-ani or solvation-ani-d3',
+);
+export const WORKERS_OPTION = {
+  ...numberOption('-j', 'Worker threads (default: one for each core)'),
+  alias: 'j',
+} as const;

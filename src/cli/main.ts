@@ -1,0 +1,49 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import yargs from 'yargs';
+import { hideBin } from 'yargs/helpers';
+import { InputError } from '../index.js';
+import { deepqmCommands } from './deepqm.js';
+import { lieCommand } from './lie.js';
+import { modelsCommand } from './models.js';
+import { demoCommand, runCommand } from './run.js';
+import { spCommand } from './sp.js';
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+
+// A reader such as head may close the pipe early, which is no failure of ours.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+const parser = yargs(hideBin(process.argv))
+  .scriptName('deepqm-ts')
+  .usage('Binding and solvation free energies from MD frames.\n\nUsage: $0 <command>')
+  // deepQM's flags are words behind one dash (-in, -ani), and a group such as 1e3 or 007 must stay as typed.
+  .parserConfiguration({
+    'short-option-groups': false,
+    'parse-numbers': false,
+    'parse-positional-numbers': false,
+    'dot-notation': false,
+  })
+  .detectLocale(false)
+  .demandCommand(1, 'Name a command.')
+  .recommendCommands()
+  .strict()
+  .version(version)
+  .alias('h', 'help')
+  .wrap(Math.min(120, process.stdout.columns || 120))
+  .fail((message: string | null, error: Error) => {
+    throw message ? new InputError(`${message}\nSee deepqm-ts --help.`) : error;
+  });
+for (const register of [runCommand, lieCommand, spCommand, demoCommand, modelsCommand, deepqmCommands])
+  register(parser);
+
+try {
+  await parser.parseAsync();
+} catch (error) {
+  console.error(error instanceof Error && !process.env.DEEPQM_DEBUG ? `Error: ${error.message}` : error);
+  process.exitCode = error instanceof InputError ? 2 : 1;
+}
