@@ -12,17 +12,24 @@ class InlineHelpers {
   }
 }
 
+async function compileKernels(name, features) {
+  const { error } = await asc.main(
+    [
+      ...['src/kernels/assembly/index.ts', '--outFile', `dist/kernels/${name}.wasm`, '--enable', features],
+      ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--runtime', 'stub'],
+      ...['--importMemory', '--noExportMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
+      // Keeps function names, for profiles.
+      '--debug',
+      // Vectors never cross into JavaScript, and addresses are always 32 bits.
+      ...['--disableWarning', '112', '--disableWarning', '201'],
+    ],
+    { stdout: process.stdout, stderr: process.stderr, transforms: [InlineHelpers] },
+  );
+  if (error) throw error;
+}
+
 rmSync('dist', { recursive: true, force: true });
-const { error } = await asc.main(
-  [
-    ...['src/kernels/assembly/index.ts', '--outFile', 'dist/kernels/kernels.wasm'],
-    ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--runtime', 'stub', '--enable', 'simd,threads'],
-    ...['--importMemory', '--noExportMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
-    // Vectors never cross into JavaScript, and addresses are always 32 bits.
-    ...['--disableWarning', '112', '--disableWarning', '201'],
-  ],
-  { stdout: process.stdout, stderr: process.stderr, transforms: [InlineHelpers] },
-);
-if (error) throw error;
+await compileKernels('kernels', 'simd,threads');
+await compileKernels('kernels-fma', 'simd,threads,relaxed-simd');
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);

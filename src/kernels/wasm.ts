@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { packagePath } from '../core/files.js';
 
 /** A byte address in kernel memory. */
@@ -34,8 +35,21 @@ export const CACHE_LINE = 64;
 /** The first page holds the kernels' constants and, at its end, the number of cache lines handed out. */
 const COUNTER = PAGE - 4;
 
+/** Fused multiply-add makes the dense layers a third faster. It needs relaxed SIMD, which Node 20 has behind a flag. */
+function compileKernels(fused: boolean): WebAssembly.Module {
+  const read = (name: string): Buffer<ArrayBuffer> => readFileSync(packagePath(`dist/kernels/${name}.wasm`));
+  if (fused) {
+    if (process.versions.node.startsWith('20.') && process.arch === 'x64')
+      setFlagsFromString('--experimental-wasm-relaxed-simd');
+    const bytes = read('kernels-fma');
+    if (WebAssembly.validate(bytes)) return new WebAssembly.Module(bytes);
+  }
+  return new WebAssembly.Module(read('kernels'));
+}
+
+/** Setting DEEPQM_FMA to 0 gives the plain kernels, whose arithmetic is the same on every processor. */
 export function createKernelSpace(): KernelSpace {
-  const module = new WebAssembly.Module(readFileSync(packagePath('dist/kernels/kernels.wasm')));
+  const module = compileKernels(process.env.DEEPQM_FMA !== '0');
   try {
     return { module, memory: new WebAssembly.Memory({ initial: 1, maximum: MAXIMUM_PAGES, shared: true }) };
   } catch (cause) {

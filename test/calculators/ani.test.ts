@@ -1,6 +1,6 @@
 import { truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { interactions } from '../../src/calculators/interaction.js';
 import { editFile, readJson } from '../support/files.js';
 import { describeWithReference, reference } from '../support/reference.js';
@@ -14,6 +14,13 @@ test.each([1, 2, 5, 40])('the kernels match plain float64 ANI on %i atoms of all
   const { energy, memberEnergies } = (await calculatorFor(writeToyAni())).evaluate(system);
   expectWithin(memberEnergies, toyMemberEnergies(system), 1e-5);
   expectWithin(energy, toyEnergy(system), 1e-5);
+});
+
+test('the kernels without fused multiply-add match too', async () => {
+  vi.stubEnv('DEEPQM_FMA', '0');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const system = randomCluster(20, 5, ELEMENTS);
+  expectWithin((await calculatorFor(writeToyAni())).evaluate(system).energy, toyEnergy(system), 1e-5);
 });
 
 test('each force is the slope of plain float64 ANI', async () => {

@@ -48,7 +48,7 @@ export function listActiveQuads(tile: usize, quads: i32, threshold: f32, list: u
 }
 
 /** Eight outputs of one tile, over the input quads in `list`. The sums start from `start`, rows `rowStep` apart. */
-function denseStrip(
+export function denseStrip(
   tile: usize,
   list: usize,
   strip: usize,

@@ -2,4 +2,6 @@
 // them on one shared memory. A `usize` argument is a byte address. ../wasm.ts declares them for TypeScript.
 export { aevBackward, aevForward } from './aev';
 export { coordination, coordinationGradient, dispersion, dispersionGradient } from './d3';
+// Exported only to keep it out of line: inlined, V8 moves the caller's address arithmetic into its loop.
+export { denseStrip } from './dense';
 export { celu, celuBackward, dense, listActiveQuads, packWeights, readout, readoutBackward } from './dense';

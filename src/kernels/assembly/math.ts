@@ -15,8 +15,9 @@ export function ones(): v128 {
   return v128.load32_splat(EXP2);
 }
 
-/** a·b + c */
+/** a·b + c, fused in the build with relaxed SIMD. */
 export function mulAdd(a: v128, b: v128, c: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_madd(a, b, c);
   return f32x4.add(f32x4.mul(a, b), c);
 }
 
