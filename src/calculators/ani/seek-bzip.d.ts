@@ -1,4 +1,0 @@
-declare module 'seek-bzip' {
-  const bzip2: { decode(compressed: Uint8Array): Buffer };
-  export default bzip2;
-}
