@@ -1,16 +1,19 @@
 // deepQM's six calculation modes, with its file names and columns.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { checkDistinct, prepareModels, type ModelSet } from '../calculators/registry.js';
+import { checkDistinct, prepareModels } from '../calculators/registry.js';
 import { InputError, listInWords, quote } from '../core/errors.js';
 import { fileStats, writeAtomically } from '../core/files.js';
 import { formatXyz } from '../parsers/xyz.js';
-import { frameRef, framesInFolder, type FrameRef } from '../pipeline/frames.js';
+import { cutWhole } from '../pipeline/cut-frame.js';
+import { unusualFrames, wholeFile, type FrameRef } from '../pipeline/frames.js';
 import type { FrameResult, Optimisation } from '../pipeline/job.js';
-import { collectWarnings, type Observer } from '../pipeline/observer.js';
-import { planGrouped, planWhole, type GroupChoice } from '../pipeline/plan.js';
+import { createLog, type Observer } from '../pipeline/observer.js';
+import { checkModels, openSimulation, planRecipe, type GroupChoice } from '../pipeline/plan.js';
 import { WorkerPool } from '../pipeline/pool.js';
 import { roundEnergy, RowFile, type Row } from '../pipeline/row-file.js';
+import type { ElementOverrides } from '../pipeline/topology.js';
+import { framesInFolder } from '../pipeline/trajectory.js';
 import { writeRows } from '../pipeline/write-rows.js';
 
 export const DEEPQM_MODES = [
@@ -45,6 +48,7 @@ export interface DeepqmOptions extends Observer {
   readonly maxSteps?: number;
   /** The model that optimises; by default ani2x. */
   readonly optimizeWith?: string;
+  readonly elements?: ElementOverrides;
 }
 
 export interface DeepqmResult {
@@ -71,7 +75,7 @@ function listFrames({ structDir, namebase, seqStart, seqEnd }: DeepqmOptions): F
         `The frame ${file} is missing. Check namebase, seq_start and seq_end; a seq_end of -1 takes every PDB file in the folder.`,
       );
     }
-    frames.push(frameRef(file));
+    frames.push(wholeFile(file));
   }
   return frames;
 }
@@ -80,7 +84,7 @@ function groupChoice({ mode, index, group1, group2 }: DeepqmOptions): GroupChoic
   if (!mode.includes('grouped')) return undefined;
   if (index === undefined || group1 === undefined || group2 === undefined)
     throw new InputError(`${mode} needs an index file and two groups.`);
-  return { index, group1: String(group1), group2: String(group2), totals: true };
+  return { index, group1: String(group1), group2: String(group2), pbc: false };
 }
 
 function optimisationOf({ mode, fmax = 0.01, maxSteps = 500 }: DeepqmOptions): Optimisation | undefined {
@@ -99,20 +103,21 @@ function columns(type: string, model: string, groups: GroupChoice | undefined): 
 
 /** Does what `deepQM.py` does with the same arguments. */
 export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
-  const { mode, structDir, namebase, optimizeWith = 'ani2x' } = options;
+  const { mode, structDir, namebase, elements, optimizeWith = 'ani2x' } = options;
   if (!DEEPQM_MODES.includes(mode))
     throw new InputError(`There is no mode ${quote(mode)}. The modes are ${listInWords(DEEPQM_MODES)}.`);
   if (options.models.length === 0) throw new InputError('No model is named. Give at least one, such as ani2x.');
-  const { warnings, warn } = collectWarnings(options);
+  const log = createLog(options);
   const [groups, optimisation, frames] = [groupChoice(options), optimisationOf(options), listFrames(options)];
 
   const pool = new WorkerPool(options.workers, frames.length);
   try {
     const names = optimisation ? [...options.models, optimizeWith] : options.models;
-    const loadModels = (): Promise<ModelSet> =>
-      prepareModels(names, { forces: optimisation !== undefined, onNotice: options.onNotice });
-    const plan = await (groups ? planGrouped(frames, groups, loadModels, warn) : planWhole(frames, loadModels));
-    const models = plan.models.models.slice(0, options.models.length);
+    const recipe = groups && planRecipe(openSimulation(frames, undefined, elements), groups, log);
+    const modelSet = await prepareModels(names, { forces: optimisation !== undefined, onNotice: options.onNotice });
+    if (recipe) checkModels(recipe, frames[0].file, modelSet, true);
+    else for (const sample of [frames[0], ...unusualFrames(frames)]) cutWhole(sample, modelSet.models, elements, log);
+    const models = modelSet.models.slice(0, options.models.length);
     checkDistinct(models);
 
     const type = optimisation ? 'Opt' : 'SP';
@@ -127,7 +132,7 @@ export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
         writeAtomically(join(structDir, `optimized_${name}.xyz`), formatXyz(system, properties));
         if (!converged) {
           unconverged.push(name);
-          warn(
+          log.warn(
             `${name} did not converge: after ${steps} steps the largest force is ${fmax.toPrecision(3)} eV/Å, not under ${optimisation?.fmax}. Raise maxiter.`,
           );
         }
@@ -137,8 +142,9 @@ export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
       );
       return [0, name, ...cells.map(roundEnergy)];
     };
-    await writeRows(pool.evaluate({ ...plan, optimisation }, frames), frames.length, file, toRow, options);
-    return { csvPath: file.path, frameCount: frames.length, unconverged, warnings };
+    const job = { models: modelSet, recipe, elements, totals: true, optimisation };
+    await writeRows(pool.evaluate(job, frames), frames.length, file, toRow, options, log);
+    return { csvPath: file.path, frameCount: frames.length, unconverged, warnings: log.warnings };
   } finally {
     await pool.close();
   }

@@ -4,22 +4,24 @@ import { run, type RunOptions, type RunResult } from './run.js';
 
 export type DemoOptions = Pick<RunOptions, 'output' | 'workers' | 'onProgress' | 'onWarning' | 'onNotice'>;
 
+const SYSTEM = 'Demo: the kinase TYK2 and its inhibitor ejm_31';
+
 /** A short run on frames that ship in the package. It never downloads: without ANI-2x it evaluates D3 alone. */
 export function demo({ output = 'deepqm-demo', ...options }: DemoOptions = {}): Promise<RunResult> {
   const withAni = isPresent('ani2x');
   options.onNotice?.(
     withAni
-      ? 'Demo: the hydration of ethanol, with ANI-2x and D3.'
-      : 'Demo: ethanol in water, with D3 alone, because the ANI-2x weights are not on this machine. ' +
+      ? `${SYSTEM}, with ANI-2x and D3.`
+      : `${SYSTEM}, with D3 alone, because the ANI-2x weights are not on this machine. ` +
           'Get them with "deepqm-ts models fetch ani2x", or set DEEPQM_MODELS to a folder that holds them.',
   );
   return run({
     ...options,
     output,
-    frames: packagePath('fixtures/ethanol/frames'),
-    index: packagePath('fixtures/ethanol/index.ndx'),
-    group1: 'ETH',
-    group2: 'SOL',
-    ...(withAni ? { preset: 'solvation-ani-d3' } : { models: ['dftd3'] }),
+    frames: packagePath('data/demo/tyk2.xtc'),
+    topology: packagePath('data/demo/tyk2.gro'),
+    group1: 'Protein',
+    group2: 'MOL',
+    models: withAni ? ['ani2x', 'dftd3'] : ['dftd3'],
   });
 }

@@ -9,7 +9,7 @@ import {
 import { estimate, mean, type Estimate } from '../analysis/statistics.js';
 import { InputError } from '../core/errors.js';
 import { writeAtomically } from '../core/files.js';
-import { collectWarnings, type Observer } from '../pipeline/observer.js';
+import { createLog, type Observer } from '../pipeline/observer.js';
 import { formatSummary, type SummaryContent } from '../report/summary-dat.js';
 import { interactionsKcal, readEnergyTable } from './energy-table.js';
 import { mismatchWarning } from './preset-check.js';
@@ -78,7 +78,7 @@ function solventTerms(
 
 /** The free energy from a table of interaction energies. */
 export function lie(options: LieOptions): LieResult {
-  const { warnings, warn } = collectWarnings(options);
+  const { warnings, warn } = createLog(options);
   const coefficients = chooseCoefficients(options);
   const { alpha, beta, gamma } = coefficients;
   const table = readEnergyTable(options.csv);

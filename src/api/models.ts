@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { PUBLISHED_ANI } from '../calculators/ani/published.js';
+import { prepareModels } from '../calculators/registry.js';
 import { locateModel, searchFolder } from '../calculators/store/locations.js';
 import { folderSource, type ModelSource, type PublishedModel } from '../calculators/store/published.js';
 import { downloadModel, faultOf, installModel } from '../calculators/store/store.js';
@@ -26,6 +27,15 @@ function statusOf(model: PublishedModel): ModelStatus {
 /** Whether some copy of a published model is on this machine. Does not verify it. */
 export function isPresent(name: string): boolean {
   return PUBLISHED.some((model) => model.name === name && locateModel(model) !== undefined);
+}
+
+/** The elements of each registered model, whether or not its weights are on this machine. */
+export async function modelCoverage(): Promise<{ name: string; elements: readonly number[]; present: boolean }[]> {
+  const published = PUBLISHED.map(({ name, elements }) => ({ name, elements, present: isPresent(name) }));
+  return [
+    ...published,
+    ...(await prepareModels(EMBEDDED)).models.map(({ name, elements }) => ({ name, elements, present: true })),
+  ];
 }
 
 /** The registered models, with the weights of each verified. Downloads nothing. */

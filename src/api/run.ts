@@ -13,23 +13,28 @@ import { estimate } from '../analysis/statistics.js';
 import type { ModelInfo } from '../calculators/calculator.js';
 import { checkDistinct, prepareModels } from '../calculators/registry.js';
 import { InputError } from '../core/errors.js';
-import { fileStats, packageVersion, writeAtomically } from '../core/files.js';
-import { frameRef, framesInFolder } from '../pipeline/frames.js';
+import { packageVersion, writeAtomically } from '../core/files.js';
+import { Spool } from '../parsers/spool.js';
+import { distantElementNotices } from '../pipeline/element-checks.js';
 import type { FrameResult } from '../pipeline/job.js';
-import { collectWarnings, type Observer } from '../pipeline/observer.js';
-import { planGrouped } from '../pipeline/plan.js';
+import { createLog, type Observer } from '../pipeline/observer.js';
+import { checkModels, openSimulation, planRecipe } from '../pipeline/plan.js';
 import { WorkerPool } from '../pipeline/pool.js';
 import { roundEnergy, RowFile, type Row } from '../pipeline/row-file.js';
+import { readTopology, type ElementOverrides } from '../pipeline/topology.js';
+import { listFrames, type FrameSelection } from '../pipeline/trajectory.js';
 import { writeRows } from '../pipeline/write-rows.js';
 import { formatSummary } from '../report/summary-dat.js';
-import { SUMMARY_FORMAT_VERSION, type RunSummary } from '../report/summary-json.js';
+import { SUMMARY_FORMAT_VERSION, type RunSettings, type RunSummary } from '../report/summary-json.js';
 import { mismatchWarning } from './preset-check.js';
 
-export interface RunOptions extends Observer {
-  /** A folder of PDB frames, or the files themselves in order. */
+export interface RunOptions extends FrameSelection, Observer {
+  /** Trajectory files in order, or a folder of PDB frames. */
   readonly frames: string | readonly string[];
-  /** A GROMACS index file. */
-  readonly index: string;
+  /** A TPR, GRO, PDB, PSF or prmtop file. Frames in a text format need none. */
+  readonly topology?: string;
+  /** A GROMACS index file. Without one, the usual groups and the residue names serve. */
+  readonly index?: string;
   /** A group's number or name, or a union such as "1_15". */
   readonly group1: string | number;
   readonly group2: string | number;
@@ -43,6 +48,11 @@ export interface RunOptions extends Observer {
   readonly workers?: number;
   /** Also write E(A+B), E(A) and E(B), at the cost of a pass over all atoms. */
   readonly totals?: boolean;
+  /** False takes the coordinates as given, and does not undo the periodic box. */
+  readonly pbc?: boolean;
+  /** Keep only the solvent molecules within this many Å of the solute. */
+  readonly shell?: number;
+  readonly elements?: ElementOverrides;
 }
 
 export interface RunResult extends RunSummary {
@@ -78,35 +88,49 @@ function header(models: readonly ModelInfo[], totals: boolean): Row {
   return ['Structure', 'time', ...models.flatMap(({ name }) => columns(name))];
 }
 
+/** The options that decide the numbers, with defaults filled in and paths made absolute. */
+function settingsOf(options: RunOptions, { alpha }: Coefficients): RunSettings {
+  const { topology, index, preset, totals = false, pbc = true, shell, elements, begin, end, dt, stride } = options;
+  const models = options.models ?? [FITTED_POTENTIAL, ...(alpha === 0 ? [] : [FITTED_DISPERSION])];
+  return {
+    frames: [options.frames].flat().map((path) => resolve(path)),
+    topology: topology && resolve(topology),
+    index: index && resolve(index),
+    group1: String(options.group1),
+    group2: String(options.group2),
+    models: models.map((name) => (name.includes('.') && existsSync(name) ? resolve(name) : name)),
+    ...{ preset, totals, pbc, shell, elements, begin, end, dt, stride },
+  };
+}
+
 /** The interaction energy of two groups in each frame, and the free energy from it. Writes both into `output`. */
 export async function run(options: RunOptions): Promise<RunResult> {
-  const { warnings, warn } = collectWarnings(options);
-  const { index, output = 'deepqm-results', preset = DEFAULT_PRESET, totals = false } = options;
-  const [group1, group2] = [String(options.group1), String(options.group2)];
+  const log = createLog(options);
+  const { topology, index, output = 'deepqm-results', preset = DEFAULT_PRESET } = options;
   const coefficients = presetCoefficients(preset);
-  const modelNames = options.models ?? [FITTED_POTENTIAL, ...(coefficients.alpha === 0 ? [] : [FITTED_DISPERSION])];
-  const paths = [options.frames].flat();
-  const frames = paths.flatMap((path) => (fileStats(path).isDirectory() ? framesInFolder(path) : [frameRef(path)]));
-  if (frames.length === 0) throw new InputError('No frames are named. Give a folder of PDB files.');
+  const settings = settingsOf(options, coefficients);
+  const { totals } = settings;
 
-  const pool = new WorkerPool(options.workers, frames.length);
+  const spool = new Spool();
+  let pool: WorkerPool | undefined;
   try {
-    const job = await planGrouped(
-      frames,
-      { index, group1, group2, totals },
-      () => prepareModels(modelNames, options),
-      warn,
-    );
-    const { models } = job.models;
+    const frames = await listFrames([options.frames].flat(), options, spool, log);
+    pool = new WorkerPool(options.workers, frames.length);
+    const given =
+      topology === undefined ? undefined : { topology: await readTopology(topology, spool), file: topology };
+    const simulation = openSimulation(frames, given, options.elements);
+    const recipe = planRecipe(simulation, { ...settings, index }, log);
+    const modelSet = await prepareModels(settings.models, { onNotice: options.onNotice });
+    const { models } = modelSet;
     checkDistinct(models);
+    checkModels(recipe, simulation.file, modelSet, totals);
     const weights = weighModels(models, options.preset, coefficients);
-    if (!weights)
-      options.onNotice?.(`Dispersion alone gives no free energy. Add ${FITTED_POTENTIAL} to the models for one.`);
+    if (!weights) log.note(`Dispersion alone gives no free energy. Add ${FITTED_POTENTIAL} to the models for one.`);
     const mismatch = mismatchWarning(
       preset,
       models.filter((_, m) => weights?.[m]).map(({ name }) => name),
     );
-    if (mismatch) warn(mismatch);
+    if (mismatch) log.warn(mismatch);
 
     const [summaryDat, summaryJson] = [join(output, 'Summary.dat'), join(output, 'summary.json')];
     const series = models.map((): number[] => []);
@@ -119,13 +143,16 @@ export async function run(options: RunOptions): Promise<RunResult> {
       );
       return [name, timePs, ...cells.map(roundEnergy)];
     };
+    const file = new RowFile(join(output, 'energies.csv'), header(models, totals));
     await writeRows(
-      pool.evaluate(job, frames),
+      pool.evaluate({ models: modelSet, recipe, totals }, frames),
       frames.length,
-      new RowFile(join(output, 'energies.csv'), header(models, totals)),
+      file,
       toRow,
       options,
+      log,
     );
+    distantElementNotices(recipe.topology, recipe.pair.atoms, models).forEach(log.note);
 
     const kcal = series.map((energies) => inKcal(Float64Array.from(energies)));
     const terms = models.map(({ name }, m) => [name, estimate(kcal[m])] as const);
@@ -138,23 +165,17 @@ export async function run(options: RunOptions): Promise<RunResult> {
       coefficients: weights ? coefficients : null,
       terms: Object.fromEntries(terms),
       frameCount: frames.length,
-      groupSizes: [job.grouped.sizeA, job.grouped.atoms.length - job.grouped.sizeA],
-      warnings,
-      settings: {
-        frames: paths.map((path) => resolve(path)),
-        index: resolve(index),
-        group1,
-        group2,
-        models: modelNames.map((name) => (name.includes('.') && existsSync(name) ? resolve(name) : name)),
-        preset: weights && preset,
-        totals,
-      },
+      groupSizes: [recipe.pair.sizeA, recipe.pair.atoms.length - recipe.pair.sizeA],
+      warnings: log.warnings,
+      notices: log.notices,
+      settings: { ...settings, preset: weights && preset },
     };
     const text = formatSummary({ terms, deltaG });
     writeAtomically(summaryDat, text);
     writeAtomically(summaryJson, `${JSON.stringify(summary, null, 2)}\n`);
     return { ...summary, output, text };
   } finally {
-    await pool.close();
+    await pool?.close();
+    spool.close();
   }
 }

@@ -1,15 +1,18 @@
-import { basename, extname } from 'node:path';
 import { checkElements, type Calculator } from '../calculators/calculator.js';
 import { checkDistinct, instantiateModels, prepareModels } from '../calculators/registry.js';
 import { atomicNumber, elementSymbol } from '../core/elements.js';
 import { InputError, locating, quote } from '../core/errors.js';
 import { atomRange, type System } from '../core/system.js';
-import { describeAtom } from '../core/topology.js';
-import { pdbFrame, pdbTopology, splitPdb } from '../parsers/pdb.js';
-import { readTextBytes } from '../parsers/text.js';
-import { parseXyz } from '../parsers/xyz.js';
-import { checkSeparated } from '../pipeline/checks.js';
-import type { Observer } from '../pipeline/observer.js';
+import { namesAtoms, trajectoryFormat } from '../parsers/formats.js';
+import { Spool } from '../parsers/spool.js';
+import { xyz } from '../parsers/xyz.js';
+import { cutWhole } from '../pipeline/cut-frame.js';
+import { checkSeparated } from '../pipeline/element-checks.js';
+import { FindingTally } from '../pipeline/frame-checks.js';
+import { placeOf } from '../pipeline/frames.js';
+import { createLog, type Observer } from '../pipeline/observer.js';
+import type { ElementOverrides } from '../pipeline/topology.js';
+import { scanFile } from '../pipeline/trajectory.js';
 
 export type Vector = readonly [number, number, number];
 
@@ -36,29 +39,20 @@ export interface Model {
   evaluate(molecule: Molecule, options?: { readonly forces?: boolean }): EnergyResult;
 }
 
-export interface SinglePointOptions extends Pick<Observer, 'onNotice'> {
-  /** A PDB or XYZ file with one or more structures. */
+export interface SinglePointOptions extends Pick<Observer, 'onNotice' | 'onWarning'> {
+  /** A PDB, GRO or XYZ file with one or more structures. */
   readonly file: string;
   /** By default ani2x. */
   readonly models?: readonly string[];
   readonly forces?: boolean;
+  readonly elements?: ElementOverrides;
 }
 
 export interface SinglePointResult {
   readonly structures: readonly { readonly name: string; readonly results: Readonly<Record<string, EnergyResult>> }[];
 }
 
-interface Structure extends System {
-  readonly describe: (atom: number) => string;
-}
-
 const byNumber = (atom: number): string => `atom ${atom + 1}`;
-
-function check(structure: Structure, calculators: readonly Calculator[]): void {
-  const atoms = atomRange(0, structure.numbers.length);
-  for (const calculator of calculators) checkElements(calculator, structure.numbers, atoms, structure.describe);
-  checkSeparated(structure.positions, atoms, structure.describe);
-}
 
 function evaluate(calculator: Calculator, system: System, withForces: boolean): EnergyResult {
   const { energy, forces } = calculator.evaluate(system, { forces: withForces });
@@ -74,46 +68,32 @@ function evaluate(calculator: Calculator, system: System, withForces: boolean): 
   };
 }
 
-function readStructures(file: string): Structure[] {
-  const origin = { file, line: 1 };
-  if (/\.(ext)?xyz$/i.test(file))
-    return parseXyz(readTextBytes(file).toString('utf8'), origin).map((system) => ({ ...system, describe: byNumber }));
-  if (!/\.(pdb|ent)$/i.test(file))
-    throw new InputError(`The format of ${file} is not known from its ending. Give a .pdb or an .xyz file.`);
-  return splitPdb(readTextBytes(file), origin).map((model) => {
-    const topology = pdbTopology(model);
-    return {
-      numbers: topology.numbers,
-      positions: pdbFrame(model).positions,
-      describe: (atom) => describeAtom(topology, atom),
-    };
-  });
+/** The energy of each structure in a file. A Lattice in an XYZ file makes it periodic; the box of another does not. */
+export async function singlePoint(options: SinglePointOptions): Promise<SinglePointResult> {
+  const { file, models = ['ani2x'], forces = false, elements, onNotice } = options;
+  if (!namesAtoms(file)) throw new InputError(`${file} is not named like a structure. Give a PDB, GRO or XYZ file.`);
+  const [log, spool, tally] = [createLog(options), new Spool(), new FindingTally()];
+  try {
+    const refs = await scanFile(file, spool, log);
+    const calculators = await instantiateModels(await prepareModels(models, { forces, onNotice }));
+    checkDistinct(calculators);
+    const structures = refs.map((ref, i) => {
+      const frame = cutWhole(ref, calculators, elements, i === 0 ? log : undefined);
+      const system = { ...frame.system, cell: trajectoryFormat(file) === xyz ? frame.cell : undefined };
+      tally.add(ref.name, system.cell ? {} : frame.findings);
+      const results = locating(placeOf(ref), () =>
+        calculators.map((calculator) => [calculator.name, evaluate(calculator, system, forces)] as const),
+      );
+      return { name: ref.name, results: Object.fromEntries(results) };
+    });
+    tally.warnings().forEach(log.warn);
+    return { structures };
+  } finally {
+    spool.close();
+  }
 }
 
-/** The energy of each structure in a file. A Lattice in an XYZ file makes it periodic; a PDB file's box does not. */
-export async function singlePoint({
-  file,
-  models = ['ani2x'],
-  forces = false,
-  onNotice,
-}: SinglePointOptions): Promise<SinglePointResult> {
-  const structures = readStructures(file);
-  const calculators = await instantiateModels(await prepareModels(models, { forces, onNotice }));
-  checkDistinct(calculators);
-  const several = structures.length > 1;
-  const place = (i: number): string => (several ? `${file}, structure ${i + 1}` : file);
-  structures.forEach((structure, i) => locating(place(i), () => check(structure, calculators)));
-  return {
-    structures: structures.map((structure, i) => ({
-      name: basename(file, extname(file)) + (several ? `:${i + 1}` : ''),
-      results: locating(place(i), () =>
-        Object.fromEntries(calculators.map((calculator) => [calculator.name, evaluate(calculator, structure, forces)])),
-      ),
-    })),
-  };
-}
-
-function toStructure({ symbols, positions, cell }: Molecule): Structure {
+function toSystem({ symbols, positions, cell }: Molecule): System {
   const isVector = (vector: Vector): boolean => vector.length === 3 && vector.every(Number.isFinite);
   if (
     positions.length !== symbols.length ||
@@ -131,7 +111,6 @@ function toStructure({ symbols, positions, cell }: Molecule): Structure {
     numbers,
     positions: Float64Array.from(positions.flat()),
     cell: cell && Float64Array.from(cell.flat()),
-    describe: byNumber,
   };
 }
 
@@ -142,9 +121,11 @@ export async function loadModel(name: string, { onNotice }: Pick<Observer, 'onNo
     name: calculator.name,
     elements: calculator.elements.map(elementSymbol),
     evaluate(molecule, options) {
-      const structure = toStructure(molecule);
-      check(structure, [calculator]);
-      return evaluate(calculator, structure, options?.forces ?? false);
+      const system = toSystem(molecule);
+      const atoms = atomRange(0, system.numbers.length);
+      checkElements(calculator, system.numbers, atoms, byNumber);
+      checkSeparated(system.positions, atoms, byNumber);
+      return evaluate(calculator, system, options?.forces ?? false);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { foldForces, withImages } from '../core/cell.js';
-import { elementSymbol, UNKNOWN_ELEMENT } from '../core/elements.js';
+import { elementSymbol } from '../core/elements.js';
 import { InputError, listInWords } from '../core/errors.js';
 import { atomRange, type AtomIndices, type System } from '../core/system.js';
 import type { KernelSpace } from '../kernels/wasm.js';
@@ -43,9 +43,11 @@ export interface Region {
 export interface Dimer {
   readonly system: System;
   readonly sizeA: number;
+  /** Names an atom in an error message. */
+  readonly describe?: (atom: number) => string;
 }
 
-/** A potential, ready to run in one thread. Callers check elements first, with `checkElements`. */
+/** A potential, ready to run in one thread. Callers check elements first, with `checkElements`; `interactions` does so for a local model. */
 export interface Calculator extends ModelInfo {
   evaluate(system: System, request?: Request): Evaluation;
   /** A local model's atomic energies, for many regions in one batch. Gives it interface evaluation. */
@@ -109,11 +111,8 @@ export function checkElements(
   for (const element of model.elements) covered[element] = 1;
   const atom = atoms.find((candidate) => !covered[numbers[candidate]]);
   if (atom === undefined) return;
-  if (numbers[atom] === UNKNOWN_ELEMENT) {
-    throw new InputError(`The element of ${describe(atom)} is not known. Give it in columns 77-78 of the PDB file.`);
-  }
   throw new InputError(
     `${model.name} has no parameters for ${elementSymbol(numbers[atom])} (${describe(atom)}). ` +
-      `It covers ${coverage(model.elements)}. Choose atoms without it, or another model.`,
+      `It covers ${coverage(model.elements)}. Leave the atom out of the groups, or use a model that covers it.`,
   );
 }

@@ -1,6 +1,6 @@
 import { atomsWithin } from '../core/neighbours.js';
 import { atomRange, joinAtoms, subsystem, type AtomIndices, type System } from '../core/system.js';
-import type { Calculator, Dimer, Evaluation, Region } from './calculator.js';
+import { checkElements, type Calculator, type Dimer, type Evaluation, type Region } from './calculator.js';
 
 /** The energies behind one interaction. */
 export interface Totals {
@@ -17,6 +17,10 @@ export function groupsOf({ system, sizeA }: Dimer): [AtomIndices, AtomIndices] {
   return [atomRange(0, sizeA), atomRange(sizeA, system.numbers.length)];
 }
 
+function checkDimer(calculator: Calculator, { system, describe }: Dimer, atoms: AtomIndices): void {
+  checkElements(calculator, system.numbers, atoms, describe ?? ((atom) => `atom ${atom + 1}`));
+}
+
 /** The region of `centres` among `surroundings`, which include them in the same order. */
 function regionOf(system: System, centres: AtomIndices, surroundings: AtomIndices): Region {
   let at = 0;
@@ -27,15 +31,19 @@ function regionOf(system: System, centres: AtomIndices, surroundings: AtomIndice
 }
 
 /** The atoms whose energy the other group can change, with three regions: they in the complex, in A, and in B. */
-function interfaceOf(dimer: Dimer, range: number): { atoms: AtomIndices; regions: Region[] } {
+function interfaceOf(dimer: Dimer, calculator: Calculator): { atoms: AtomIndices; regions: Region[] } {
   const { system } = dimer;
+  const { range } = calculator;
   const [a, b] = groupsOf(dimer);
   const centresA = atomsWithin(system.positions, a, b, range);
   const centresB = atomsWithin(system.positions, b, centresA, range);
   const aroundA = atomsWithin(system.positions, a, centresA, range);
   const aroundB = atomsWithin(system.positions, b, centresB, range);
   const atoms = joinAtoms(centresA, centresB);
-  const together = regionOf(system, atoms, joinAtoms(aroundA, aroundB));
+  const around = joinAtoms(aroundA, aroundB);
+  // An element that the model lacks does no harm further out.
+  checkDimer(calculator, dimer, around);
+  const together = regionOf(system, atoms, around);
   return { atoms, regions: [together, regionOf(system, centresA, aroundA), regionOf(system, centresB, aroundB)] };
 }
 
@@ -63,7 +71,7 @@ export function fullInteraction(calculator: Calculator, dimer: Dimer): Interacti
 
 function shortcut(calculator: Calculator, dimers: readonly Dimer[]): Evaluation[] | undefined {
   if (!calculator.evaluateRegions) return calculator.interactions?.(dimers);
-  const interfaces = dimers.map((dimer) => interfaceOf(dimer, calculator.range));
+  const interfaces = dimers.map((dimer) => interfaceOf(dimer, calculator));
   const results = calculator.evaluateRegions(interfaces.flatMap(({ regions }) => regions));
   return interfaces.map(({ atoms }, i) =>
     subtract(results.slice(3 * i, 3 * i + 3), atoms, dimers[i].system.numbers.length),
@@ -79,6 +87,7 @@ export function interactions(calculator: Calculator, dimers: readonly Dimer[], w
   if (!results) return dimers.map((dimer) => fullInteraction(calculator, dimer));
   if (!withTotals) return results;
   return results.map((result, i) => {
+    checkDimer(calculator, dimers[i], atomRange(0, dimers[i].system.numbers.length));
     const [a, b] = groupsOf(dimers[i]).map((group) => calculator.evaluate(subsystem(dimers[i].system, group)).energy);
     return { ...result, totals: { ab: a + b + result.energy, a, b } };
   });

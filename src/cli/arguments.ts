@@ -37,3 +37,27 @@ export const WORKERS_OPTION = {
   ...numberOption('-j', 'Worker threads (default: one for each core)'),
   alias: 'j',
 } as const;
+
+function parseOverrides(words: string | string[]): Record<string, string> {
+  const pairs = [words].flat().map((word): [string, string] => {
+    const [, atom, symbol] = /^(.+)=(.+)$/.exec(word) ?? [];
+    if (!symbol) throw new InputError(`--element ${word}: write ATOM=SYMBOL, such as CL1=Cl, LIG:CL1=Cl or 4701=none.`);
+    return [atom, symbol];
+  });
+  return Object.fromEntries(pairs);
+}
+
+export const ELEMENT_OPTION = {
+  describe: 'Set an element, as ATOM=SYMBOL; none marks a virtual site. May be repeated',
+  type: 'string',
+  nargs: 1,
+  coerce: parseOverrides,
+} as const;
+
+/** The options that name a simulation's files. */
+export const FILE_OPTIONS = {
+  frames: { alias: 'f', type: 'string', array: true, describe: 'Trajectory files in order, or a folder of PDB frames' },
+  topology: { ...textOption('-s', 'TPR, GRO, PDB, PSF or prmtop file'), alias: 's' },
+  index: { ...textOption('-n', 'GROMACS index file (default: the usual groups, and residue names)'), alias: 'n' },
+  element: ELEMENT_OPTION,
+} as const;

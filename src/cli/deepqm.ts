@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { DEEPQM_MODES, InputError, runDeepqm, type DeepqmMode, type DeepqmOptions } from '../index.js';
-import { textOption, toNumber } from './arguments.js';
+import { ELEMENT_OPTION, textOption, toNumber } from './arguments.js';
 import { observed } from './terminal.js';
 
 const USAGE = 'n_procs model… struct_dir namebase seq_start seq_end index_file group1 group2 thr_fmax maxiter';
@@ -47,13 +47,14 @@ export function deepqmCommands(parser: Argv): void {
           .strict(false)
           .strictOptions()
           .options({
+            element: ELEMENT_OPTION,
             'optimize-with': textOption(
               '--optimize-with',
               'The model that the opt modes optimise with (default: ani2x)',
             ),
           }),
-      async ({ _: words, optimizeWith }) => {
-        const options = { ...parseWords(mode, words.slice(1).map(String)), optimizeWith };
+      async ({ _: words, optimizeWith, element: elements }) => {
+        const options = { ...parseWords(mode, words.slice(1).map(String)), optimizeWith, elements };
         console.log((await observed((observer) => runDeepqm({ ...options, ...observer }))).csvPath);
       },
     );

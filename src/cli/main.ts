@@ -4,6 +4,7 @@ import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
 import { InputError } from '../index.js';
 import { deepqmCommands } from './deepqm.js';
+import { infoCommand } from './info.js';
 import { lieCommand } from './lie.js';
 import { modelsCommand } from './models.js';
 import { demoCommand, runCommand } from './run.js';
@@ -38,7 +39,7 @@ const parser = yargs(hideBin(process.argv))
   .fail((message: string | null, error: Error) => {
     throw message ? new InputError(`${message}\nSee deepqm-ts --help.`) : error;
   });
-for (const register of [runCommand, lieCommand, spCommand, demoCommand, modelsCommand, deepqmCommands])
+for (const register of [runCommand, infoCommand, lieCommand, spCommand, demoCommand, modelsCommand, deepqmCommands])
   register(parser);
 
 try {

@@ -1,5 +1,6 @@
 import type { Argv } from 'yargs';
 import { singlePoint, type SinglePointResult } from '../index.js';
+import { ELEMENT_OPTION } from './arguments.js';
 import { observed } from './terminal.js';
 
 function formatResults({ structures }: SinglePointResult): string {
@@ -18,15 +19,16 @@ function formatResults({ structures }: SinglePointResult): string {
 export function spCommand(parser: Argv): void {
   parser.command(
     'sp <file>',
-    'The energy of each structure in a PDB or XYZ file',
+    'The energy of each structure in a PDB, GRO or XYZ file',
     (command) =>
       command.positional('file', { type: 'string', demandOption: true }).options({
         models: { type: 'string', array: true, describe: 'Default: ani2x' },
         forces: { type: 'boolean', describe: 'Also print the forces' },
+        element: ELEMENT_OPTION,
         json: { type: 'boolean', describe: 'Print JSON' },
       }),
-    async ({ file, models, forces, json }) => {
-      const result = await observed(({ onNotice }) => singlePoint({ file, models, forces, onNotice }));
+    async ({ file, models, forces, json, element: elements }) => {
+      const result = await observed((observer) => singlePoint({ file, models, forces, elements, ...observer }));
       console.log(json ? JSON.stringify(result) : formatResults(result));
     },
   );

@@ -1,7 +1,7 @@
 import { InputError } from './errors.js';
 import type { Cell, System } from './system.js';
 
-type Vector = [number, number, number];
+export type Vector = [number, number, number];
 
 function cross(cell: Cell, i: number, j: number): Vector {
   const [ax, ay, az] = cell.subarray(3 * i);
@@ -12,6 +12,23 @@ function cross(cell: Cell, i: number, j: number): Vector {
 export function cellVolume(cell: Cell): number {
   const [x, y, z] = cross(cell, 1, 2);
   return cell[0] * x + cell[1] * y + cell[2] * z;
+}
+
+/** The cell with these lengths and angles (α, β, γ in degrees), with a along x and b in the xy plane. */
+export function cellFromParameters([a, b, c, ...angles]: readonly number[]): Cell {
+  const [cosA, cosB, cosC] = angles.map((angle) => (angle === 90 ? 0 : Math.cos((angle * Math.PI) / 180)));
+  const sinC = Math.sqrt(1 - cosC * cosC);
+  const y = (cosA - cosB * cosC) / sinC;
+  return Float64Array.of(a, 0, 0, b * cosC, b * sinC, 0, c * cosB, c * y, c * Math.sqrt(1 - cosB * cosB - y * y));
+}
+
+/** The lengths a, b and c, and the angles α, β and γ in degrees. */
+export function cellParameters(cell: Cell): number[] {
+  const dot = (i: number, j: number): number =>
+    [0, 1, 2].reduce((sum, k) => sum + cell[3 * i + k] * cell[3 * j + k], 0);
+  const lengths = [0, 1, 2].map((i) => Math.sqrt(dot(i, i)));
+  const angle = (i: number, j: number): number => (Math.acos(dot(i, j) / (lengths[i] * lengths[j])) * 180) / Math.PI;
+  return [...lengths, angle(1, 2), angle(0, 2), angle(0, 1)];
 }
 
 /** Rows that turn a position into fractional coordinates. The length of each is 1 over the cell's height. */

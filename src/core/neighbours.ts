@@ -1,4 +1,4 @@
-import { distanceSquared, type AtomIndices } from './system.js';
+import type { AtomIndices } from './system.js';
 
 /** Cells are this many times shorter along x, where a row of them is one run of memory and costs nothing extra. */
 export const X_DIVISIONS = 4;
@@ -15,7 +15,7 @@ export interface Grid {
 }
 
 /** The lowest x, y and z of the atoms, then the highest. */
-function bounds(positions: Float64Array, atoms: AtomIndices): Float64Array {
+export function bounds(positions: Float64Array, atoms: AtomIndices): Float64Array {
   const box = new Float64Array(6).fill(Infinity, 0, 3).fill(-Infinity, 3);
   for (let i = 0; i < atoms.length; i++) {
     for (let k = 0; k < 3; k++) {
@@ -53,18 +53,24 @@ export function buildGrid(positions: Float64Array, atoms: AtomIndices, size: num
   return { origin: [x0, y0, z0], cellSize, shape: [nx, ny, nz], starts, atoms: sorted };
 }
 
-/** The first atom of the grid within `radius` of `centre` that `accept` takes, or -1. `centre` itself counts. */
+const NO_SHIFT = new Float64Array(3);
+
+/** The first atom of the grid within `radius` of `centre` + `shift` that `accept` takes, or -1. `centre` itself counts. */
 export function findNeighbour(
   grid: Grid,
   positions: Float64Array,
   centre: number,
   radius: number,
   accept?: (atom: number) => boolean,
+  shift: Float64Array = NO_SHIFT,
 ): number {
   const { origin, shape, starts, atoms, cellSize } = grid;
-  const x = positions[3 * centre] - origin[0];
-  const y = positions[3 * centre + 1] - origin[1];
-  const z = positions[3 * centre + 2] - origin[2];
+  const px = positions[3 * centre] + shift[0];
+  const py = positions[3 * centre + 1] + shift[1];
+  const pz = positions[3 * centre + 2] + shift[2];
+  const x = px - origin[0];
+  const y = py - origin[1];
+  const z = pz - origin[2];
   const firstX = Math.max(0, Math.floor(((x - radius) * X_DIVISIONS) / cellSize));
   const lastX = Math.min(shape[0] - 1, Math.floor(((x + radius) * X_DIVISIONS) / cellSize));
   if (firstX > lastX) return -1;
@@ -75,11 +81,24 @@ export function findNeighbour(
       const row = (k * shape[1] + j) * shape[0];
       for (let slot = starts[row + firstX], end = starts[row + lastX + 1]; slot < end; slot++) {
         const atom = atoms[slot];
-        if (distanceSquared(positions, centre, atom) <= radius * radius && (!accept || accept(atom))) return atom;
+        const dx = positions[3 * atom] - px;
+        const dy = positions[3 * atom + 1] - py;
+        const dz = positions[3 * atom + 2] - pz;
+        if (dx * dx + dy * dy + dz * dz <= radius * radius && (!accept || accept(atom))) return atom;
       }
     }
   }
   return -1;
+}
+
+/** The other atoms of the grid within `radius` of `centre`. */
+export function neighboursOf(grid: Grid, positions: Float64Array, centre: number, radius: number): number[] {
+  const found: number[] = [];
+  findNeighbour(grid, positions, centre, radius, (atom) => {
+    if (atom !== centre) found.push(atom);
+    return false;
+  });
+  return found;
 }
 
 /** A quick superset of `atomsWithin`: the atoms of `group` within `radius` of the box around `other`. */

@@ -58,3 +58,10 @@ export function distanceSquared(positions: Float64Array, i: number, j: number): 
   const z = positions[3 * i + 2] - positions[3 * j + 2];
   return x * x + y * y + z * z;
 }
+
+/** 1 for each of `atoms` in a system of `count`, and 0 for the others. */
+export function atomMask(atoms: AtomIndices, count: number): Uint8Array {
+  const mask = new Uint8Array(count);
+  for (const atom of atoms) mask[atom] = 1;
+  return mask;
+}

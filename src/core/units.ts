@@ -2,3 +2,4 @@
 
 export const EV_PER_HARTREE = 27.211386024367243;
 export const ANGSTROM_PER_BOHR = 0.52917721056;
+export const ANGSTROM_PER_NM = 10;

@@ -28,3 +28,14 @@ export function elementFromName(atomName: string, residueName: string, aloneInRe
   // CU and NI could be either; ask rather than guess.
   return letters === 'CU' || letters === 'NI' || letters === 'PT' ? UNKNOWN_ELEMENT : initial;
 }
+
+/**
+ * Whether a name is one that force fields give to sites that are no atoms: lone pairs (LP, EP), the charge sites of
+ * water (MW, M, OM), and the dummy masses that GROMACS adds for virtual hydrogens (MN1, MCB1).
+ */
+export function isSiteName(atomName: string, residueName: string): boolean {
+  const name = atomName.toUpperCase();
+  if (/^(LP|EP)([A-Z]?\d*|\d+[A-Z])$|^MW\d*$/.test(name)) return true;
+  const kind = residueKind(residueName);
+  return kind === 'water' ? /^(M\d*|OM)$/.test(name) : kind === 'protein' && /^M[NC][A-Z]?\d+$/.test(name);
+}

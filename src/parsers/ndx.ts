@@ -1,6 +1,6 @@
 import { InputError, lineError, quote } from '../core/errors.js';
 import type { AtomIndices } from '../core/system.js';
-import { lineEnd, SPACE } from './text.js';
+import { decodeText, lineEnd, SPACE } from './text.js';
 
 export interface IndexGroup {
   readonly name: string;
@@ -34,7 +34,7 @@ export function parseIndex(bytes: Buffer, file: string): IndexGroup[] {
     const atoms = groups.at(-1)?.atoms;
     if (atoms && readNumbers(bytes, start, end, atoms)) continue;
 
-    const text = bytes.toString('utf8', start, end).replace(/;.*/, '').replace(/\s/g, ' ').trim();
+    const text = decodeText(bytes.subarray(start, end)).replace(/;.*/, '').replace(/\s/g, ' ').trim();
     const header = /^\[(.*)\]$/.exec(text);
     const fail = (message: string): InputError => lineError({ file, line: 1 }, line, message);
     if (header) groups.push({ name: header[1].trim(), atoms: [] });

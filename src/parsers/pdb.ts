@@ -1,124 +1,130 @@
-import { atomicNumber } from '../core/elements.js';
-import { InputError, lineError, quote, type Origin } from '../core/errors.js';
-import type { Frame, Topology } from '../core/topology.js';
-import { elementFromName } from './element-names.js';
-import { lineEnd, parseField, SPACE, timeInTitle } from './text.js';
+import { cellFromParameters } from '../core/cell.js';
+import { ALTERNATE_LOCATION, atomicNumber } from '../core/elements.js';
+import { lineError, quote, type Origin } from '../core/errors.js';
+import type { Frame } from '../core/topology.js';
+import { numberRuns, type AtomRecords } from './atom-records.js';
+import { boxOrNone, type FrameSpan, type TrajectoryFormat } from './format.js';
+import { LineReader } from './source.js';
+import { checksum, lineEnd, parseField, parseNumber, timeInTitle } from './text.js';
 
-/** The atom records of one model, still undecoded. */
-export interface PdbModel {
-  readonly bytes: Buffer;
-  readonly file: string;
-  /** For each atom: where its line starts, where it ends, and its line number. */
-  readonly records: readonly number[];
-  readonly timePs?: number;
-}
+type Box = Pick<Frame, 'cell' | 'crystal'>;
 
 const COORDINATES_START = 30;
 const COORDINATES_END = 54;
 
 function isAtomRecord(bytes: Buffer, at: number): boolean {
   if (bytes[at] === 65) return bytes[at + 1] === 84 && bytes[at + 2] === 79 && bytes[at + 3] === 77;
-  return bytes[at] === 72 && bytes.toString('latin1', at, at + 6) === 'HETATM';
+  return bytes[at] === 72 && bytes[at + 1] === 69 && bytes[at + 2] === 84 && bytes[at + 3] === 65;
 }
 
-/** Finds the models of a PDB text. A file with no MODEL records is one model, or one for each END. */
-export function splitPdb(bytes: Buffer, origin: Origin): PdbModel[] {
-  const models: PdbModel[] = [];
-  let records: number[] = [];
-  let timePs: number | undefined;
-  let open = false;
-  const close = (): void => {
-    if (records.length > 0) models.push({ bytes, file: origin.file, records, timePs });
-    [records, timePs, open] = [[], undefined, false];
+function parseBox(text: string, origin: Origin): Box {
+  const inColumns = [6, 15, 24, 33, 40, 47].map((start, i) => parseNumber(text.slice(start, start + (i < 3 ? 9 : 7))));
+  const parameters = inColumns.some(Number.isNaN) ? text.split(/\s+/).slice(1, 7).map(parseNumber) : inColumns;
+  if (parameters.length < 6 || parameters.some(Number.isNaN)) {
+    throw lineError(origin, 0, 'CRYST1 needs three lengths and three angles. Correct or remove the record.');
+  }
+  return {
+    cell: boxOrNone(cellFromParameters(parameters)),
+    crystal: /^[A-Z] +(?!1$)[\d -]+$/.test(text.slice(55, 66).trim()),
   };
-  let line = 0;
-  for (let start = 0, end; start < bytes.length; start = end + 1, line++) {
+}
+
+/** Calls `visit` with the start, end and line of each atom record. */
+function forEachAtom(bytes: Buffer, origin: Origin, visit: (start: number, end: number, line: number) => void): void {
+  for (let start = 0, end, line = 0; start < bytes.length; start = end + 1, line++) {
     end = lineEnd(bytes, start);
-    if (isAtomRecord(bytes, start)) {
-      if (end - start < COORDINATES_END) {
-        throw lineError(
-          origin,
-          line,
-          'the atom record ends before its coordinates do. The file is cut off or damaged; write it again.',
-        );
+    if (!isAtomRecord(bytes, start)) continue;
+    if (end - start < COORDINATES_END) {
+      throw lineError(
+        origin,
+        line,
+        'the atom record ends before its coordinates do. The file is cut off or damaged; write it again.',
+      );
+    }
+    visit(start, end, line);
+  }
+}
+
+/** A frame ends at ENDMDL, END or the next MODEL. A CRYST1 record holds until the next one, unless the first comes after its model: then each belongs to the model before it. */
+export const pdb: TrajectoryFormat<Box> = {
+  scan(source) {
+    const spans: FrameSpan<Box>[] = [];
+    const lines = new LineReader(source);
+    let box: Box = {};
+    let [offset, line, atomCount, inModel] = [0, 1, 0, false];
+    let timePs: number | undefined;
+    let boxesTrail: boolean | undefined;
+    const close = (end: number): void => {
+      if (atomCount > 0) {
+        spans.push({ offset, length: end - offset, atomCount, timePs, line, layout: box });
+        timePs = undefined;
       }
-      records.push(start, end, origin.line + line);
-      continue;
-    }
-    const text = bytes.toString('latin1', start, end);
-    if (/^END(MDL)?\s*$/.test(text)) close();
-    else if (text.startsWith('TITLE')) timePs = timeInTitle(text) ?? timePs;
-    else if (text.startsWith('MODEL')) {
-      if (records.length > 0) close();
-      open = true;
-    } else if (/^\W*(ATOM|HETATM)\s*\d/i.test(text)) {
-      throw lineError(origin, line, 'an atom record must start in column 1, in capitals. Restore the PDB columns.');
-    }
-  }
-  if (open) {
-    throw lineError(
-      origin,
-      line - 1,
-      `the file is cut off: its model stops after ${records.length / 3} atoms, with no ENDMDL. Write it again.`,
-    );
-  }
-  close();
-  if (models.length === 0)
-    throw new InputError(`${origin.file} has no ATOM or HETATM records. Check that it is a PDB file, and whole.`);
-  return models;
-}
-
-export function pdbFrame({ bytes, file, records, timePs }: PdbModel): Frame {
-  const positions = new Float64Array(records.length);
-  for (let i = 0; i < records.length; i += 3) {
-    for (let k = 0, at = records[i] + COORDINATES_START; k < 3; k++, at += 8) {
-      positions[i + k] = parseField(bytes, at, at + 8);
-      if (Number.isNaN(positions[i + k])) {
-        const field = quote(bytes.toString('latin1', at, at + 8));
-        throw lineError(
-          { file, line: records[i + 2] },
-          0,
-          `${'xyz'[k]} is ${field}, not a number. Coordinates belong in columns 31-54.`,
-        );
+      [atomCount, inModel] = [0, false];
+    };
+    while (lines.next()) {
+      if (isAtomRecord(lines.bytes, lines.start) || (lines.line === 1 && /^(ATOM|HETA)/.test(lines.text()))) {
+        if (atomCount++ === 0) [offset, line] = [lines.offset, lines.line];
+        continue;
+      }
+      const text = lines.text();
+      const here = { file: source.file, line: lines.line };
+      if (/^END(MDL)?\b/.test(text)) close(lines.offset);
+      else if (text.startsWith('MODEL')) {
+        close(lines.offset);
+        inModel = true;
+      } else if (text.startsWith('TITLE')) timePs = timeInTitle(text) ?? timePs;
+      else if (text.startsWith('CRYST1') && lines.terminated) {
+        box = parseBox(text, here);
+        boxesTrail ??= spans.length === 1 && atomCount === 0 && !inModel;
+        if (boxesTrail) spans[spans.length - 1] = { ...spans[spans.length - 1], layout: box };
+      } else if (/^\W*(ATOM|HETATM)\s*\d/i.test(text)) {
+        throw lineError(here, 0, 'an atom record must start in column 1, in capitals. Restore the PDB columns.');
       }
     }
-  }
-  return { positions, timePs };
-}
+    const endsInAtom =
+      atomCount > 0 && isAtomRecord(lines.bytes, lines.start) && lines.end - lines.start < COORDINATES_END;
+    if (inModel || endsInAtom || (atomCount > 0 && atomCount < (spans.at(-1)?.atomCount ?? 0)))
+      return { spans, cutOff: `line ${lines.line}` };
+    close(source.size);
+    return { spans };
+  },
 
-/** A checksum of the atom names, residue names and elements: equal for frames of one simulation. */
-export function pdbFingerprint({ bytes, records }: PdbModel): number {
-  let hash = records.length;
-  for (let i = 0; i < records.length; i += 3) {
-    const start = records[i];
-    for (let at = start + 12; at < start + 21; at++) hash = Math.imul(hash ^ bytes[at], 16777619);
-    for (let at = start + 76; at < start + 78; at++)
-      hash = Math.imul(hash ^ (at < records[i + 1] ? bytes[at] : SPACE), 16777619);
-  }
-  return hash;
-}
-
-export function pdbTopology({ bytes, file, records }: PdbModel): Topology {
-  const lines: string[] = [];
-  for (let i = 0; i < records.length; i += 3) lines.push(bytes.toString('latin1', records[i], records[i + 1]));
-  const column = (start: number, end: number): string[] => lines.map((line) => line.slice(start, end).trim());
-  const [names, residueNames, residues] = [column(12, 16), column(17, 21), column(17, 27)];
-
-  const located = new Set<string>();
-  const numbers = Uint8Array.from(lines, (line, atom) => {
-    if (line[16] !== ' ') {
-      const key = line.slice(12, 16) + line.slice(21, 27);
-      if (located.has(key)) {
-        const message = `${names[atom]} in ${residues[atom]} has a second alternate location. Keep one location for each atom.`;
-        throw lineError({ file, line: records[3 * atom + 2] }, 0, message);
+  decode(bytes, { atomCount, layout }, origin) {
+    const positions = new Float64Array(3 * atomCount);
+    let [at, fingerprint] = [0, 0];
+    forEachAtom(bytes, origin, (start, end, line) => {
+      fingerprint = checksum(checksum(fingerprint, bytes, start + 12, start + 21), bytes, start + 76, start + 78, end);
+      for (let k = 0, from = start + COORDINATES_START; k < 3; k++, from += 8) {
+        if (!Number.isNaN((positions[at++] = parseField(bytes, from, from + 8)))) continue;
+        const field = quote(bytes.toString('latin1', from, from + 8));
+        throw lineError(origin, line, `${'xyz'[k]} is ${field}, not a number. Coordinates belong in columns 31-54.`);
       }
-      located.add(key);
-    }
-    // Old files keep a line number in the element's columns.
-    const symbol = line.slice(76, 78).trim();
-    if (/^[A-Za-z]+$/.test(symbol)) return atomicNumber(symbol);
-    const alone = residues[atom] !== residues[atom - 1] && residues[atom] !== residues[atom + 1];
-    return elementFromName(names[atom], residueNames[atom], alone);
-  });
-  return { numbers, names, residueNames, residueIds: column(22, 27) };
-}
+    });
+    if (at !== positions.length)
+      throw lineError(origin, 0, 'the frame mixes kinds of line ending. Save the file with one kind.');
+    return { positions, fingerprint, ...layout };
+  },
+
+  atoms(bytes, _, origin): AtomRecords {
+    const lines: string[] = [];
+    forEachAtom(bytes, origin, (start, end) => lines.push(bytes.toString('latin1', start, end)));
+    const column = (start: number, end: number): string[] => lines.map((line) => line.slice(start, end).trim());
+    // Of a residue's alternate locations, the first in the file is the one to keep.
+    const kept = new Map<string, string>();
+    const numbers = Uint8Array.from(lines, (line) => {
+      if (line[16] !== ' ') {
+        const residue = line.slice(21, 27);
+        if (!kept.has(residue)) kept.set(residue, line[16]);
+        if (kept.get(residue) !== line[16]) return ALTERNATE_LOCATION;
+      }
+      return atomicNumber(line.slice(76, 78).trim());
+    });
+    return {
+      numbers,
+      names: column(12, 16),
+      residueNames: column(17, 21),
+      residueIds: column(22, 27),
+      residues: numberRuns(column(17, 27)),
+    };
+  },
+};

@@ -1,5 +1,7 @@
+import { isUtf8 } from 'node:buffer';
 import { InputError } from '../core/errors.js';
 import { readBytes } from '../core/files.js';
+import { decompress } from './compression.js';
 
 export const LINE_FEED = 10;
 const RETURN = 13;
@@ -26,12 +28,23 @@ export function normaliseText(raw: Buffer, file: string): Buffer {
   return bytes.includes(RETURN) ? Buffer.from(bytes.toString('latin1').replace(/\r\n?/g, '\n'), 'latin1') : bytes;
 }
 
+/** Whether a text that starts with these bytes can be cut into lines at its line feeds, before it is normalised. */
+export function hasPlainLines(start: Buffer): boolean {
+  return !utf16Order(start) && (start.includes(LINE_FEED) || !start.includes(RETURN));
+}
+
+/** A whole text file, which may be compressed. */
 export function readTextBytes(file: string): Buffer {
-  return normaliseText(readBytes(file), file);
+  return normaliseText(decompress(readBytes(file), file), file);
+}
+
+/** UTF-8 where the bytes are valid as such, and otherwise Latin-1, as older editors save. */
+export function decodeText(bytes: Buffer): string {
+  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
 }
 
 export function readText(file: string): string {
-  return readTextBytes(file).toString('utf8');
+  return decodeText(readTextBytes(file));
 }
 
 /** The end of the line that starts at `start`, before its line feed. */
@@ -74,4 +87,11 @@ export function parseField(bytes: Buffer, start: number, end: number): number {
 export function timeInTitle(title: string): number | undefined {
   const time = parseNumber(/(?:^|[\s,])t=\s*(\S+)/.exec(title)?.[1] ?? '');
   return Number.isNaN(time) ? undefined : time;
+}
+
+/** Carries an FNV-style checksum on over some bytes. Those at or past `limit` count as spaces. */
+export function checksum(hash: number, bytes: Buffer, start: number, end: number, limit = end): number {
+  let sum = hash;
+  for (let at = start; at < end; at++) sum = Math.imul(sum ^ (at < limit ? bytes[at] : SPACE), 16777619);
+  return sum;
 }

@@ -1,7 +1,9 @@
 import { atomicNumber, elementSymbol, HEAVIEST_ELEMENT, UNKNOWN_ELEMENT } from '../core/elements.js';
-import { InputError, lineError, quote, type Origin } from '../core/errors.js';
+import { lineError, quote, type Origin } from '../core/errors.js';
 import type { Cell, System } from '../core/system.js';
-import { parseNumber } from './text.js';
+import { scanCountedFrames } from './counted-frames.js';
+import type { TrajectoryFormat } from './format.js';
+import { checksum, decodeText, parseNumber, timeInTitle } from './text.js';
 
 /** The value of `key=value` or `key="some values"` in an extended XYZ comment. */
 function property(comment: string, key: string): string | undefined {
@@ -46,59 +48,73 @@ function parseElement(word: string): number {
   return Number(word) <= HEAVIEST_ELEMENT ? Number(word) : UNKNOWN_ELEMENT;
 }
 
-function parseStructure(comment: string, atoms: readonly string[], origin: Origin): System {
-  const [elementColumn, xColumn] = parseColumns(comment, origin);
-  const numbers = new Uint8Array(atoms.length);
-  const positions = new Float64Array(3 * atoms.length);
-  atoms.forEach((line, atom) => {
+/** Some programs write atom names here, and then CA, CD or HG is no metal. Those are left unknown, not guessed. */
+function parseElements(labels: readonly string[]): Uint8Array {
+  const numbers = Uint8Array.from(labels, parseElement);
+  const doubtful = numbers.includes(UNKNOWN_ELEMENT) ? /^(?!CL)[CHNOSP][A-Z]/ : /^CA$/;
+  return numbers.map((number, atom) => (doubtful.test(labels[atom]) ? UNKNOWN_ELEMENT : number));
+}
+
+/** A frame's comment, and the label and position of each atom. */
+function parseFrame(
+  bytes: Buffer,
+  atomCount: number,
+  origin: Origin,
+): { comment: string; labels: string[]; positions: Float64Array } {
+  const [, comment = '', ...lines] = decodeText(bytes).split('\n');
+  const [labelColumn, xColumn] = parseColumns(comment, origin);
+  const positions = new Float64Array(3 * atomCount);
+  const labels = Array.from({ length: atomCount }, (_, atom) => {
+    const line = lines[atom] ?? '';
     const words = line.trim().split(/\s+/);
     const position = words.slice(xColumn, xColumn + 3).map(parseNumber);
     if (position.length < 3 || position.some(Number.isNaN)) {
       throw lineError(
         origin,
         2 + atom,
-        `${quote(line)} should be atom ${atom + 1} of ${atoms.length}: an element and three numbers, with decimal points.`,
+        `${quote(line)} should be atom ${atom + 1} of ${atomCount}: an element and three numbers, with decimal points.`,
       );
     }
     positions.set(position, 3 * atom);
-    const symbol = words[elementColumn] ?? '';
-    numbers[atom] = parseElement(symbol);
-    if (numbers[atom] === UNKNOWN_ELEMENT) {
-      throw lineError(origin, 2 + atom, `${quote(symbol)} is not an element. Use a symbol or an atomic number.`);
-    }
+    return words[labelColumn] ?? '';
   });
-  return { numbers, positions, cell: parseCell(comment, origin) };
+  return { comment, labels, positions };
 }
 
-/** Every structure of a plain or extended XYZ text. */
-export function parseXyz(text: string, origin: Origin): System[] {
-  const lines = text.trimEnd().split('\n');
-  const structures: System[] = [];
-  for (let line = 0; line < lines.length; line++) {
-    const header = lines[line].trim();
-    if (header === '') continue;
-    const count = /^\d+$/.test(header) ? Number(header) : 0;
-    if (count === 0) {
-      throw lineError(
-        origin,
-        line,
-        `${quote(header)} should be the atom count of a structure. Check the counts against the atom lines.`,
-      );
-    }
-    const atoms = lines.slice(line + 2, line + 2 + count);
-    if (atoms.length < count) {
-      throw lineError(
-        origin,
-        line,
-        `${count} atoms are announced, but ${atoms.length} follow the comment line. The file is cut off, or lacks that line.`,
-      );
-    }
-    structures.push(parseStructure(lines[line + 1], atoms, { file: origin.file, line: origin.line + line }));
-    line += count + 1;
-  }
-  if (structures.length === 0) throw new InputError(`${origin.file} is empty. Check that it is the right file.`);
-  return structures;
+/** The number of words in a line, and of decimals in its last word. */
+function shape(line: string): [number, number] {
+  const words = line.trim().split(/\s+/);
+  return [words.length, words[words.length - 1].split('.').at(1)?.length ?? 0];
 }
+
+/** Plain and extended XYZ. */
+export const xyz: TrajectoryFormat<undefined> = {
+  scan: (source) =>
+    scanCountedFrames(source, {
+      countFirst: true,
+      linesAfterAtoms: 0,
+      timeIn: timeInTitle,
+      isCutShort: (last, earlier) => shape(last).some((count, i) => count < shape(earlier)[i]),
+    }),
+
+  decode(bytes, { atomCount }, origin) {
+    const { comment, labels, positions } = parseFrame(bytes, atomCount, origin);
+    const joined = Buffer.from(labels.join());
+    return { positions, cell: parseCell(comment, origin), fingerprint: checksum(0, joined, 0, joined.length) };
+  },
+
+  atoms(bytes, { atomCount }, origin) {
+    const { labels } = parseFrame(bytes, atomCount, origin);
+    const none = labels.map(() => '');
+    return {
+      names: labels,
+      numbers: parseElements(labels),
+      residueNames: none,
+      residueIds: none,
+      residues: new Int32Array(atomCount),
+    };
+  },
+};
 
 /** One extended XYZ structure. */
 export function formatXyz({ numbers, positions, cell }: System, properties: Record<string, number | boolean>): string {

@@ -1,54 +1,39 @@
 import type { Calculator } from '../calculators/calculator.js';
 import { interactions } from '../calculators/interaction.js';
 import { locating } from '../core/errors.js';
-import { subsystem, type System } from '../core/system.js';
+import { atomRange } from '../core/system.js';
 import { relax } from '../dynamics/lbfgs.js';
-import { checkSeparated, checkStructure } from './checks.js';
-import { readFrame, readStructure, type FrameRef } from './frames.js';
+import { cutGroups, cutWhole } from './cut-frame.js';
+import { checkSeparated } from './element-checks.js';
+import { placeOf, readMatchingFrame, type FrameRef } from './frames.js';
 import type { FrameResult, Job } from './job.js';
 
-function loadSystem(ref: FrameRef, { grouped, models }: Job): { system: System; timePs?: number } {
-  if (grouped) {
-    const { positions, timePs } = readFrame(ref, grouped.template);
-    locating(ref.file, () => checkSeparated(positions, grouped.atoms, (atom) => `atom ${atom + 1}`));
-    return { system: subsystem({ numbers: grouped.numbers, positions }, grouped.atoms), timePs };
-  }
-  const { topology, frame } = readStructure(ref);
-  checkStructure(ref.file, topology, frame.positions, models.models);
-  return { system: { numbers: topology.numbers, positions: frame.positions }, timePs: frame.timePs };
-}
-
-/** Reads and evaluates some frames as one batch. */
+/** Reads and evaluates some frames as one batch. An error names the first frame, so callers retry one by one. */
 export function evaluateFrames(refs: readonly FrameRef[], job: Job, calculators: readonly Calculator[]): FrameResult[] {
-  const { grouped, optimisation } = job;
+  const { recipe, totals, optimisation, elements } = job;
   const reported = optimisation ? calculators.slice(0, -1) : calculators;
   const frames = refs.map((ref) => {
-    const { system, timePs } = loadSystem(ref, job);
+    const frame = recipe
+      ? cutGroups(readMatchingFrame(ref, recipe.template), recipe)
+      : cutWhole(ref, calculators, elements);
     const relaxation =
-      optimisation && relax(calculators[reported.length], system, optimisation.fmax, optimisation.maxSteps);
-    return { system: relaxation?.system ?? system, timePs, relaxation };
+      optimisation && relax(calculators[reported.length], frame.system, optimisation.fmax, optimisation.maxSteps);
+    return { ...frame, system: relaxation?.system ?? frame.system, relaxation };
   });
-  const byModel = reported.map((calculator): FrameResult['energies'] =>
-    grouped
-      ? interactions(
-          calculator,
-          frames.map(({ system }) => ({ system, sizeA: grouped.sizeA })),
-          grouped.totals,
-        )
-      : frames.map(({ system }) => calculator.evaluate(system)),
-  );
-  return frames.map(({ timePs, relaxation }, i) => ({
-    name: refs[i].name,
-    timePs,
-    relaxation,
-    energies: byModel.map((results, model) => {
-      const { energy, totals } = results[i];
-      if (!Number.isFinite(totals?.ab ?? energy)) {
+  return locating(placeOf(refs[0]), () => {
+    const byModel = reported.map((calculator): FrameResult['energies'] =>
+      recipe ? interactions(calculator, frames, totals) : frames.map(({ system }) => calculator.evaluate(system)),
+    );
+    return frames.map(({ system, describe, timePs, relaxation, findings }, i) => {
+      const energies = byModel.map((results, model) => {
+        const { energy, totals: parts } = results[i];
+        if (Number.isFinite(parts?.ab ?? energy)) return { energy, totals: parts };
+        checkSeparated(system.positions, atomRange(0, system.numbers.length), describe);
         throw new Error(
-          `${refs[i].file}: ${reported[model].name} gave no finite energy. Check the frame's coordinates.`,
+          `${placeOf(refs[i])}: ${reported[model].name} gave no finite energy. Check the frame's coordinates.`,
         );
-      }
-      return { energy, totals };
-    }),
-  }));
+      });
+      return { name: refs[i].name, timePs, relaxation, findings, energies };
+    });
+  });
 }

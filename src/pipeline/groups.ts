@@ -1,8 +1,10 @@
-import { InputError, quote } from '../core/errors.js';
+import { counted, InputError, quote } from '../core/errors.js';
 import { joinAtoms, type AtomIndices } from '../core/system.js';
 import { describeAtom, type Topology } from '../core/topology.js';
 import { parseIndex, type IndexGroup } from '../parsers/ndx.js';
 import { readTextBytes } from '../parsers/text.js';
+import { defaultGroups } from './default-groups.js';
+import type { Log } from './observer.js';
 
 /** The groups that a user can choose from. */
 export interface GroupCatalogue {
@@ -21,10 +23,23 @@ export interface GroupPair {
 const highest = (atoms: AtomIndices): number => atoms.reduce((most, atom) => Math.max(most, atom), -1);
 const sortedSet = (atoms: AtomIndices): AtomIndices => atoms.toSorted().filter((atom, i, all) => atom !== all[i - 1]);
 
-/** Reads an index file, and warns if it was made for a smaller system than the frames. */
-export function readIndex(file: string, atomCount: number, warn: (message: string) => void): GroupCatalogue {
+/** The smaller group is the ligand, and the other its partner. */
+export function groupsOfPair({ atoms, sizeA }: GroupPair): { ligand: AtomIndices; partner: AtomIndices } {
+  const [a, b] = [atoms.subarray(0, sizeA), atoms.subarray(sizeA)];
+  return a.length < b.length ? { ligand: a, partner: b } : { ligand: b, partner: a };
+}
+
+/** The groups of the index file, or without one the usual groups of the topology. Warns of an index for fewer atoms. */
+export function catalogueFor(
+  topology: Topology,
+  topologyFile: string,
+  file: string | undefined,
+  { warn }: Log,
+): GroupCatalogue {
+  if (file === undefined) return { source: topologyFile, groups: defaultGroups(topology) };
+  const atomCount = topology.numbers.length;
   const groups = parseIndex(readTextBytes(file), file);
-  const described = 1 + Math.max(...groups.map(({ atoms }) => highest(atoms)));
+  const described = 1 + groups.reduce((most, { atoms }) => Math.max(most, highest(atoms)), -1);
   if (described < atomCount) {
     warn(
       `${file} describes ${described} atoms, but the frames have ${atomCount}. The last ${atomCount - described} are in no group. ` +
@@ -39,7 +54,7 @@ function findGroup({ source, groups }: GroupCatalogue, word: string): AtomIndice
   if (/^\d+$/.test(word) && Number(word) < groups.length) return groups[Number(word)].atoms;
   const alike = groups.filter(({ name }) => name.toLowerCase() === word.toLowerCase());
   const named = alike.some(({ name }) => name === word) ? alike.filter(({ name }) => name === word) : alike;
-  if (new Set(named.map(({ atoms }) => sortedSet(atoms).join())).size > 1) {
+  if (named.length > 1 && new Set(named.map(({ atoms }) => sortedSet(atoms).join())).size > 1) {
     const numbers = named.map((group) => groups.indexOf(group)).join(' and ');
     throw new InputError(
       `${source} has different groups called ${word}: numbers ${numbers}. Choose one by its number.`,
@@ -64,7 +79,7 @@ function resolveGroup(catalogue: GroupCatalogue, text: string, atomCount: number
   const members = findMembers(catalogue, text);
   if (!members) {
     const list = groups.map(
-      ({ name, atoms }, number) => `\n${String(number).padStart(4)}  ${name} (${atoms.length} atoms)`,
+      ({ name, atoms }, number) => `\n${String(number).padStart(4)}  ${name} (${counted(atoms.length, 'atom')})`,
     );
     throw new InputError(
       `There is no group ${quote(text)} in ${source}. Choose by number or name from:${list.join('')}`,
@@ -87,7 +102,7 @@ export function resolveGroups(catalogue: GroupCatalogue, first: string, second: 
   const shared = b.filter((atom) => inA.has(atom));
   if (shared.length > 0) {
     throw new InputError(
-      `Groups ${first} and ${second} of ${catalogue.source} overlap in ${shared.length} atoms; the first is ` +
+      `Groups ${first} and ${second} of ${catalogue.source} overlap in ${counted(shared.length, 'atom')}; the first is ` +
         `${describeAtom(topology, shared[0])}. Choose groups that share no atom.`,
     );
   }

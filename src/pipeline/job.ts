@@ -2,16 +2,10 @@
 import type { Totals } from '../calculators/interaction.js';
 import type { ModelSet } from '../calculators/registry.js';
 import type { Relaxation } from '../dynamics/lbfgs.js';
-import type { FrameRef, Template } from './frames.js';
-import type { GroupPair } from './groups.js';
-
-/** The interaction of two groups, in frames that all have the same atoms. */
-export interface GroupedWork extends GroupPair {
-  readonly template: Template;
-  /** The atomic numbers of all atoms of a frame. */
-  readonly numbers: Uint8Array;
-  readonly totals: boolean;
-}
+import type { Recipe } from './cut-frame.js';
+import type { Findings } from './frame-checks.js';
+import type { FrameRef } from './frames.js';
+import type { ElementOverrides } from './topology.js';
 
 export interface Optimisation {
   readonly fmax: number;
@@ -21,15 +15,21 @@ export interface Optimisation {
 export interface Job {
   /** With an optimisation, the last model is the one that optimises, and is not reported. */
   readonly models: ModelSet;
-  /** Without groups, each frame is evaluated whole and may be a different molecule. */
-  readonly grouped?: GroupedWork;
+  /** Without one, each frame is evaluated whole and may be a different molecule. */
+  readonly recipe?: Recipe;
+  /** For frames that are evaluated whole. */
+  readonly elements?: ElementOverrides;
+  /** Whether the groups' own energies are wanted too. */
+  readonly totals: boolean;
   readonly optimisation?: Optimisation;
 }
 
 export interface Task {
-  /** Workers keep the calculators of the job that they last saw. */
+  /** Workers keep the job that they last saw, with its calculators. */
   readonly jobId: number;
-  readonly job: Job;
+  readonly models: ModelSet;
+  /** The rest of the job, serialised into shared memory so that a task does not copy the topology. */
+  readonly settings: Uint8Array;
   readonly frames: readonly FrameRef[];
 }
 
@@ -39,6 +39,7 @@ export interface FrameResult {
   /** For each model, the interaction energy of the groups, or else the energy of the frame. */
   readonly energies: readonly { readonly energy: number; readonly totals?: Totals }[];
   readonly relaxation?: Relaxation;
+  readonly findings: Findings;
 }
 
 /** The frames up to the first that failed. An error loses its class between threads, so it travels as data. */

@@ -8,12 +8,19 @@ export interface Observer {
   readonly onNotice?: (message: string) => void;
 }
 
-/** A list of warnings, and the function that adds to it and tells the observer. */
-export function collectWarnings(observer: Observer): { warnings: string[]; warn: (message: string) => void } {
-  const warnings: string[] = [];
-  const warn = (message: string): void => {
-    warnings.push(message);
-    observer.onWarning?.(message);
+/** Keeps a job's warnings and notices for its result, and tells the observer of each. */
+export interface Log {
+  readonly warnings: readonly string[];
+  readonly notices: readonly string[];
+  readonly warn: (message: string) => void;
+  readonly note: (message: string) => void;
+}
+
+export function createLog(observer: Observer): Log {
+  const [warnings, notices]: string[][] = [[], []];
+  const into = (list: string[], tell?: (message: string) => void) => (message: string) => {
+    list.push(message);
+    tell?.(message);
   };
-  return { warnings, warn };
+  return { warnings, notices, warn: into(warnings, observer.onWarning), note: into(notices, observer.onNotice) };
 }

@@ -1,46 +1,156 @@
-// Everything that can be checked before the long work starts.
+// Everything that can be worked out and checked before the long work starts.
 import type { ModelSet } from '../calculators/registry.js';
-import { checkStructure } from './checks.js';
-import { readFrame, readStructure, unusualFrames, type FrameRef } from './frames.js';
-import { readIndex, resolveGroups } from './groups.js';
-import type { GroupedWork } from './job.js';
+import { findMolecules, guessBonds } from '../core/bonds.js';
+import { formula } from '../core/elements.js';
+import { counted, InputError, locating } from '../core/errors.js';
+import { atomMask, type AtomIndices } from '../core/system.js';
+import { describeAtom, type Frame, type Topology } from '../core/topology.js';
+import { chargedLigand, cutBonds, missingHydrogens } from './chemistry-checks.js';
+import { boxOf, cutGroups, type Recipe } from './cut-frame.js';
+import { checkCovered, checkSeparated, realAtoms } from './element-checks.js';
+import { planWatch } from './frame-checks.js';
+import {
+  checkAtomCountOf,
+  placeOf,
+  readFrame,
+  readFrameTopology,
+  readMatchingFrame,
+  unusualFrames,
+  type FrameRef,
+  type Template,
+} from './frames.js';
+import { catalogueFor, resolveGroups, type GroupPair } from './groups.js';
+import { planImaging } from './imaging.js';
+import type { Log } from './observer.js';
+import { planShell } from './solvent.js';
+import { overrideElements, type ElementOverrides } from './topology.js';
 
 export interface GroupChoice {
-  readonly index: string;
+  readonly index?: string;
   readonly group1: string;
   readonly group2: string;
-  readonly totals: boolean;
+  readonly elements?: ElementOverrides;
+  /** Whether to undo the periodic box. */
+  readonly pbc: boolean;
+  readonly shell?: number;
 }
 
-/** Checks the frames and groups first, and only then loads the models, which may mean a download. */
-export async function planGrouped(
+/** Frames with their atoms named. */
+export interface Simulation {
+  readonly topology: Topology;
+  /** Where the topology is from. */
+  readonly file: string;
+  readonly template: Template;
+  readonly first: Frame;
+}
+
+export function checkTopologyFits(
+  framesFile: string,
+  atomCount: number,
+  topologyFile: string,
+  { numbers }: Topology,
+): void {
+  if (atomCount === numbers.length) return;
+  throw new InputError(
+    `${framesFile} has ${atomCount} atoms, but ${topologyFile} has ${numbers.length}. ` +
+      'Give a topology of the atoms that were written; gmx convert-tpr -n cuts one down to an index group.',
+  );
+}
+
+/** Matches frames with a topology, by default their own, and finds the frames that are cut off or have other atoms. */
+export function openSimulation(
   frames: readonly FrameRef[],
-  choice: GroupChoice,
-  loadModels: () => Promise<ModelSet>,
-  warn: (message: string) => void,
-): Promise<{ models: ModelSet; grouped: GroupedWork }> {
-  const { topology, frame, template } = readStructure(frames[0]);
-  for (const unusual of unusualFrames(frames)) readFrame(unusual, template);
-  const pair = resolveGroups(
-    readIndex(choice.index, topology.numbers.length, warn),
+  given?: { topology: Topology; file: string },
+  overrides?: ElementOverrides,
+): Simulation {
+  const [ref] = frames;
+  const first = readFrame(ref);
+  const { topology, file } = given ?? { topology: readFrameTopology(ref), file: ref.file };
+  const template = { ref, atomCount: first.positions.length / 3, fingerprint: first.fingerprint };
+  checkTopologyFits(ref.file, template.atomCount, file, topology);
+  for (const frame of frames) if (frame.span) checkAtomCountOf(frame, frame.span.atomCount, template);
+  for (const unusual of unusualFrames(frames)) readMatchingFrame(unusual, template);
+  return { topology: overrideElements(topology, overrides), file, template, first };
+}
+
+function warnOfChemistry(
+  recipe: Recipe,
+  bonds: Int32Array,
+  members: GroupPair,
+  { group1, group2 }: GroupChoice,
+  positions: Float64Array,
+  log: Log,
+): void {
+  const { topology, pair, molecules, watch } = recipe;
+  const groups = [pair.atoms.subarray(0, pair.sizeA), pair.atoms.subarray(pair.sizeA)];
+  const cuts = [group1, group2].map((label, i) => cutBonds(topology, bonds, groups[i], label));
+  const side = Number(!groups[0].includes(watch.ligand[0]));
+  const ligand = side === 0 ? members.atoms.subarray(0, members.sizeA) : members.atoms.subarray(members.sizeA);
+  const charged = cuts[side] ? undefined : chargedLigand(topology, positions, ligand, [group1, group2][side]);
+  for (const warning of [missingHydrogens(topology, positions, molecules.order), ...cuts, charged])
+    if (warning) log.warn(warning);
+}
+
+/** The pair without its virtual sites and alternate locations. */
+function realPair(topology: Topology, members: GroupPair, labels: readonly string[], log: Log): GroupPair {
+  const atoms = realAtoms(topology, members.atoms, log);
+  const inA = atomMask(members.atoms.subarray(0, members.sizeA), topology.numbers.length);
+  const sizeA = atoms.reduce((count, atom) => count + inA[atom], 0);
+  [atoms.subarray(0, sizeA), atoms.subarray(sizeA)].forEach((group: AtomIndices, i) => {
+    if (group.length === 0)
+      throw new InputError(`Group ${labels[i]} holds only virtual sites. Choose a group with atoms.`);
+    log.note(
+      `Group ${labels[i]} has ${counted(group.length, 'atom')}: ${formula(group.map((atom) => topology.numbers[atom]))}.`,
+    );
+  });
+  return { atoms, sizeA };
+}
+
+export function planRecipe({ topology, file, template, first }: Simulation, choice: GroupChoice, log: Log): Recipe {
+  const members = resolveGroups(
+    catalogueFor(topology, file, choice.index, log),
     choice.group1,
     choice.group2,
     topology,
   );
-  const models = await loadModels();
-  checkStructure(template.file, topology, frame.positions, models.models, pair.atoms);
-  return { models, grouped: { ...pair, template, numbers: topology.numbers, totals: choice.totals } };
+  const pair = realPair(topology, members, [choice.group1, choice.group2], log);
+  locating(file, () => checkCovered(topology, pair.atoms, []));
+  const bonds = topology.bonds ?? guessBonds(topology, first.positions, boxOf(first));
+  const molecules = findMolecules(template.atomCount, bonds, pair.atoms);
+  const recipe = {
+    topology,
+    template,
+    pair,
+    molecules,
+    imaging: choice.pbc ? planImaging(topology, molecules, pair) : undefined,
+    shell: choice.shell === undefined ? undefined : planShell(topology, pair, choice.shell),
+    watch: planWatch(topology, pair),
+  };
+  const positions = first.positions.slice();
+  const { findings } = cutGroups({ ...first, positions }, recipe);
+  locating(placeOf(template.ref), () => checkSeparated(positions, pair.atoms, (atom) => describeAtom(topology, atom)));
+  // Broken molecules get a warning of their own, and would set off the others.
+  if (!findings.broken) warnOfChemistry(recipe, bonds, members, choice, positions, log);
+  return recipe;
 }
 
-export async function planWhole(
-  frames: readonly FrameRef[],
-  loadModels: () => Promise<ModelSet>,
-): Promise<{ models: ModelSet }> {
-  const samples = [frames[0], ...unusualFrames(frames)];
-  const models = await loadModels();
-  for (const sample of samples) {
-    const { topology, frame } = readStructure(sample);
-    checkStructure(sample.file, topology, frame.positions, models.models);
-  }
-  return { models };
+/**
+ * Throws for an element that a model lacks, if it is sure to matter. Without totals, a local model needs only the atoms
+ * near the interface, and the workers check those in each frame.
+ */
+export function checkModels(
+  { topology, pair, shell }: Recipe,
+  file: string,
+  { terms }: ModelSet,
+  totals: boolean,
+): void {
+  const models = terms.map(({ model }) => model);
+  locating(file, () => {
+    checkCovered(
+      topology,
+      pair.atoms,
+      models.filter(({ range }) => !Number.isFinite(range)),
+    );
+    if (totals) checkCovered(topology, shell?.solute ?? pair.atoms, models);
+  });
 }

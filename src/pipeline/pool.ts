@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
+import { serialize } from 'node:v8';
 import { Piscina } from 'piscina';
 import { InputError } from '../core/errors.js';
 import { packagePath } from '../core/files.js';
@@ -36,13 +37,17 @@ export class WorkerPool {
   /** The results in frame order. At a frame that fails, it throws after yielding all frames before that one. */
   async *evaluate(job: Job, frames: readonly FrameRef[]): AsyncGenerator<FrameResult> {
     const jobId = this.jobs++;
-    const largest = job.grouped && !job.grouped.totals && !job.optimisation ? BATCH_FRAMES : 1;
+    const { models, ...rest } = job;
+    const serialised = serialize(rest);
+    const settings = new Uint8Array(new SharedArrayBuffer(serialised.length));
+    settings.set(serialised);
+    const largest = job.recipe && !job.totals && !job.optimisation ? BATCH_FRAMES : 1;
     const pending: Promise<TaskResult>[] = [];
     for (let next = 0; ;) {
       while (next < frames.length && pending.length < TASKS_AHEAD * this.size) {
         // Batches shrink towards the end, so that the workers finish together.
         const count = Math.min(largest, Math.ceil((frames.length - next) / (2 * this.size)));
-        const task = this.piscina.run({ jobId, job, frames: frames.slice(next, (next += count)) });
+        const task = this.piscina.run({ jobId, models, settings, frames: frames.slice(next, (next += count)) });
         // A task is only awaited in its turn, which never comes if an earlier one fails.
         task.catch(() => undefined);
         pending.push(task);

@@ -1,15 +1,22 @@
 // The entry point of each Piscina worker.
+import { deserialize } from 'node:v8';
 import type { Calculator } from '../calculators/calculator.js';
 import { instantiateModels } from '../calculators/registry.js';
 import { InputError, messageOf } from '../core/errors.js';
 import { evaluateFrames } from './evaluate-frames.js';
-import type { FrameResult, Task, TaskResult } from './job.js';
+import type { FrameResult, Job, Task, TaskResult } from './job.js';
 
-let loaded: { jobId: number; calculators: Calculator[] } | undefined;
+let loaded: { jobId: number; job: Job; calculators: Calculator[] } | undefined;
 
-export default async function work({ jobId, job, frames }: Task): Promise<TaskResult> {
-  if (loaded?.jobId !== jobId) loaded = { jobId, calculators: await instantiateModels(job.models) };
-  const { calculators } = loaded;
+export default async function work({ jobId, models, settings, frames }: Task): Promise<TaskResult> {
+  if (loaded?.jobId !== jobId) {
+    loaded = {
+      jobId,
+      job: { ...(deserialize(settings.slice()) as Job), models },
+      calculators: await instantiateModels(models),
+    };
+  }
+  const { job, calculators } = loaded;
   if (frames.length > 1) {
     try {
       return { results: evaluateFrames(frames, job, calculators) };

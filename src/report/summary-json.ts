@@ -7,6 +7,7 @@ export const SUMMARY_FORMAT_VERSION = 1;
 /** The options of `run` that decide its numbers, with defaults filled in and paths made absolute. */
 export interface RunSettings {
   readonly frames: readonly string[];
+  readonly topology?: string;
   readonly index?: string;
   readonly group1: string;
   readonly group2: string;
@@ -14,6 +15,13 @@ export interface RunSettings {
   /** Absent when the models give no free energy. */
   readonly preset?: string;
   readonly totals: boolean;
+  readonly pbc: boolean;
+  readonly shell?: number;
+  readonly elements?: Readonly<Record<string, string>>;
+  readonly begin?: number;
+  readonly end?: number;
+  readonly dt?: number;
+  readonly stride?: number;
 }
 
 export interface RunSummary {
@@ -28,6 +36,8 @@ export interface RunSummary {
   /** The number of atoms in each group. */
   readonly groupSizes: readonly [number, number];
   readonly warnings: readonly string[];
+  /** What was decided or left out on the way. */
+  readonly notices: readonly string[];
   /** Passing these to `run` repeats the run. */
   readonly settings: RunSettings;
 }

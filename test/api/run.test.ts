@@ -102,7 +102,7 @@ test('frames sort by number, and a name that looks like a formula stays text', a
 test('an index for fewer atoms than the frames have gets a warning with both counts', async () => {
   const small = temporaryFile('small.ndx', '[ ETH ]\n1 2 3 4 5 6 7 8 9\n[ W ]\n10 11 12\n');
   const { warnings } = await run(options({ index: small, group2: 'W', models: ['dftd3'] }));
-  expect(warnings).toEqual([expect.stringMatching(/describes 12 atoms, but the frames have 894/)]);
+  expect(warnings[0]).toMatch(/describes 12 atoms, but the frames have 894/);
 });
 
 test('a bad frame stops the run and keeps the rows before it, and the earlier results', async () => {

@@ -15,7 +15,7 @@ const argon = {
 
 test('the library exports what it promises, and no more', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'DEEPQM_MODES InputError addModels demo fetchModel lie listModels loadModel run runDeepqm singlePoint',
+    'DEEPQM_MODES InputError addModels demo fetchModel info lie listModels loadModel run runDeepqm singlePoint',
   );
 });
 
@@ -39,6 +39,6 @@ test("a PDB file's box does not make it periodic", async () => {
 test('an error names the structure of a file with several', async () => {
   const file = temporaryFile('two.xyz', '1\n\nH 0 0 0\n2\n\nH 0 0 0\nH 0 0 0\n');
   await expect(singlePoint({ file, models: ['dftd3'] })).rejects.toThrow(
-    /two.xyz, structure 2: atom 1 and atom 2 are in the same place/,
+    /two.xyz, frame 1: atom 1, H and atom 2, H are in the same place/,
   );
 });

@@ -69,8 +69,8 @@ test('sp prints JSON of the documented shape', async () => {
   };
   expect(JSON.parse((await deepqm(['sp', file, '--models', 'dftd3', '--forces', '--json'])).stdout)).toEqual({
     structures: [
+      { name: 'pairs:0', results },
       { name: 'pairs:1', results },
-      { name: 'pairs:2', results },
     ],
   });
 });

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseXyz } from '../../src/parsers/xyz.js';
 import { deepqm } from '../support/cli.js';
 import { copyOf, fixture, readCsv, readText, temporaryFile, temporaryFolder, writeFile } from '../support/files.js';
+import { readSystem } from '../support/frames.js';
 import { plainD3 } from '../support/plain-d3.js';
 import { ethanolInWater, expectWithin, slice } from '../support/systems.js';
 import { toyEnergy, writeToyAni } from '../support/toy-ani.js';
@@ -11,8 +11,7 @@ import { toyEnergy, writeToyAni } from '../support/toy-ani.js';
 const toy = writeToyAni();
 const contents = (folder) =>
   Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'latin1')]));
-const optimized = (folder, name) =>
-  parseXyz(readText(join(folder, `optimized_${name}.xyz`)), { file: name, line: 1 })[0];
+const optimized = (folder, name) => readSystem(join(folder, `optimized_${name}.xyz`));
 
 /** mol0.pdb, mol1.pdb and so on, with the first atoms of the fixture's frames. */
 function molecules(...atomCounts) {
@@ -138,4 +137,34 @@ test('a missing frame is reported before any work', async () => {
   const { code, stderr } = await deepqm(['sp_multi_mol', 2, 'dftd3', folder, 'mol', 0, 1001, 'none', 0, 0, 0.01, 500]);
   expect([code, stderr]).toEqual([2, expect.stringMatching(/mol2.pdb is missing/)]);
   expect(readdirSync(folder)).toHaveLength(2);
+});
+
+test('the modes take coordinates as given, and warn when molecules look broken', async () => {
+  const text = readText(fixture('ethanol/frames/frame0.pdb'));
+  const edge = Number(/CRYST1 +(\S+)/.exec(text)[1]);
+  const split = text.replace(
+    /^(ATOM +9 .{18})(.{8})/m,
+    (_, start, x) => start + (Number(x) - edge).toFixed(3).padStart(8),
+  );
+  for (const [mode, content] of [
+    ['sp_multi_mol', split],
+    ['sp_grouped_multi_mol', split.replace(/CRYST1.*\n/, '')],
+  ]) {
+    const folder = dirname(temporaryFile('f0.pdb', content));
+    const { code, stderr } = await deepqm([
+      mode,
+      1,
+      'dftd3',
+      folder,
+      'f',
+      0,
+      1,
+      fixture('ethanol/index.ndx'),
+      2,
+      4,
+      0.01,
+      1,
+    ]);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/Warning: Molecules look broken.*atom 9, HO in ETH 1/)]);
+  }
 });

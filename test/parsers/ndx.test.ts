@@ -11,6 +11,10 @@ test('groups keep their order, also empty ones, and atoms count from 0', () => {
   ]);
 });
 
+test('a name saved in Latin-1 keeps its accent', () => {
+  expect(parseIndex(Buffer.from('[ Protéine ]\n1', 'latin1'), 'x.ndx')[0].name).toBe('Protéine');
+});
+
 test.each([
   ['[ A ]\n1 0', /line 2: "0" is not an atom number/],
   ['[ A ]\n1\n2-5', /line 3: "2-5"/],

@@ -36,7 +36,7 @@ test.each([
   ['1_', /no group "1_"/],
   ['Empty', /Empty of x.ndx is empty/],
   ['0', /up to atom 8, but the frames have 6/],
-  ['1_2', /overlap in 1 atoms; the first is atom 3, C1 in RES 7/],
+  ['1_2', /overlap in 1 atom; the first is atom 3, C1 in RES 7/],
   ['X', /different groups called X: numbers 7 and 8/],
 ])('%s is refused', (text, message) => {
   expect(() => resolve(text, 'LIG')).toThrow(message);

@@ -1,11 +1,11 @@
 // Reads an ensemble in NeuroChem's layout, from a folder or an archive.
 import { createHash } from 'node:crypto';
 import { posix } from 'node:path';
-import bzip2 from 'seek-bzip';
 import { atomicNumber, elementSymbol, UNKNOWN_ELEMENT } from '../../core/elements.js';
 import { InputError } from '../../core/errors.js';
 import { aevLength, type AevConstants } from '../../kernels/aev.js';
 import type { DenseLayer } from '../../kernels/network.js';
+import { bunzip } from '../../parsers/compression.js';
 import { normaliseText, parseNumber } from '../../parsers/text.js';
 import type { ReadFile } from '../store/published.js';
 
@@ -78,7 +78,7 @@ function readNetwork(read: ReadFile, path: string, descriptorLength: number): De
   const bytes = read(path);
   let text: string;
   try {
-    text = bzip2.decode(bytes.subarray(bytes.indexOf('=\n') + 2)).toString('latin1');
+    text = bunzip(bytes.subarray(bytes.indexOf('=\n') + 2)).toString('latin1');
   } catch {
     throw new InputError(`${path} is not a header followed by whole bzip2 data.`);
   }

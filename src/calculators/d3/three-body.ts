@@ -1,6 +1,6 @@
 // The Axilrod-Teller-Muto term with zero damping: equations 11 to 14 of the D3 paper.
 import type { Cluster } from '../../core/cell.js';
-import { buildGrid, findNeighbour } from '../../core/neighbours.js';
+import { buildGrid, neighboursOf } from '../../core/neighbours.js';
 import { atomRange, distanceSquared } from '../../core/system.js';
 import { EV_PER_HARTREE } from '../../core/units.js';
 import { REFERENCES, type PairTerms } from '../../kernels/dispersion.js';
@@ -72,11 +72,7 @@ export function addThreeBody(
   const { numbers, positions } = input.cluster;
   const grid = buildGrid(positions, atomRange(0, numbers.length), TRIPLE_CUTOFF / 2);
   for (let i = 0; i < count; i++) {
-    const neighbours: number[] = [];
-    findNeighbour(grid, positions, i, TRIPLE_CUTOFF, (j) => {
-      if (j !== i) neighbours.push(j);
-      return false;
-    });
+    const neighbours = neighboursOf(grid, positions, i, TRIPLE_CUTOFF);
     const sides = neighbours.map((j) => side(input, i, j));
     neighbours.forEach((j, first) => {
       for (let second = 0; second < first; second++) {

@@ -10,6 +10,8 @@ export interface PublishedModel {
   readonly name: string;
   /** The name of the file that marks a copy of the model. */
   readonly marker: string;
+  /** The atomic numbers that it covers, for when its weights are not at hand. */
+  readonly elements: readonly number[];
   /** A zip archive that holds the model. Its bytes may change; those of the model's files may not. */
   readonly url: string;
   readonly sha256: string;
