@@ -15,7 +15,7 @@ export default tseslint.config(
   { ignores: ['dist'] },
   js.configs.recommended,
   tseslint.configs.recommended,
-  { files: ['**/*.js'], languageOptions: { globals: { console: 'readonly', process: 'readonly' } } },
+  { files: ['**/*.js'], languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } } },
   {
     files: ['src/**/*.ts'],
     ignores: ['src/kernels/assembly/**'],

@@ -1,8 +1,9 @@
-// Builds dist: the WebAssembly kernels, then the TypeScript.
+// Builds dist: the WebAssembly kernels, the TypeScript, and the native engine where it can be.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import asc from 'assemblyscript/asc';
+import { build } from 'esbuild';
 
 /** Node 20 does not inline in WebAssembly, and a call spills every vector register, so helpers are inlined here. */
 class InlineHelpers {
@@ -32,4 +33,10 @@ rmSync('dist', { recursive: true, force: true });
 await compileKernels('kernels', 'simd,threads');
 await compileKernels('kernels-fma', 'simd,threads,relaxed-simd');
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+// Loading a hundred modules takes longer than evaluating a frame, so the command and the worker are one file each.
+await build({
+  entryPoints: ['dist/cli/main.js', 'dist/pipeline/worker.js'],
+  ...{ outdir: 'dist', allowOverwrite: true, bundle: true, packages: 'external', platform: 'node', format: 'esm' },
+});
+execFileSync(process.execPath, ['native/build.js'], { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);

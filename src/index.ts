@@ -18,5 +18,6 @@ export {
   type Vector,
 } from './api/single-point.js';
 export { InputError } from './core/errors.js';
+export type { EngineOptions } from './kernels/engines/engine.js';
 export type { Observer } from './pipeline/observer.js';
 export type { RunSettings, RunSummary } from './report/summary-json.js';

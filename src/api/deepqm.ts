@@ -10,7 +10,7 @@ import { unusualFrames, wholeFile, type FrameRef } from '../pipeline/frames.js';
 import type { FrameResult, Optimisation } from '../pipeline/job.js';
 import { createLog, type Observer } from '../pipeline/observer.js';
 import { checkModels, openSimulation, planRecipe, type GroupChoice } from '../pipeline/plan.js';
-import { WorkerPool } from '../pipeline/pool.js';
+import { WorkerPool, type PoolOptions } from '../pipeline/pool.js';
 import { roundEnergy, RowFile, type Row } from '../pipeline/row-file.js';
 import type { ElementOverrides } from '../pipeline/topology.js';
 import { framesInFolder } from '../pipeline/trajectory.js';
@@ -28,9 +28,8 @@ export const DEEPQM_MODES = [
 export type DeepqmMode = (typeof DEEPQM_MODES)[number];
 
 /** deepQM's positional arguments, by name. */
-export interface DeepqmOptions extends Observer {
+export interface DeepqmOptions extends PoolOptions, Observer {
   readonly mode: DeepqmMode;
-  readonly workers?: number;
   readonly models: readonly string[];
   /** The folder of the frames, which also gets the results. */
   readonly structDir: string;
@@ -48,6 +47,8 @@ export interface DeepqmOptions extends Observer {
   readonly maxSteps?: number;
   /** The model that optimises; by default ani2x. */
   readonly optimizeWith?: string;
+  /** In opt_grouped_multi_mol, move only the smaller group and the atoms within this many Å of it. */
+  readonly relaxWithin?: number;
   readonly elements?: ElementOverrides;
 }
 
@@ -87,11 +88,21 @@ function groupChoice({ mode, index, group1, group2 }: DeepqmOptions): GroupChoic
   return { index, group1: String(group1), group2: String(group2), pbc: false };
 }
 
-function optimisationOf({ mode, fmax = 0.01, maxSteps = 500 }: DeepqmOptions): Optimisation | undefined {
+function optimisationOf({
+  mode,
+  fmax = 0.01,
+  maxSteps = 500,
+  relaxWithin: within,
+}: DeepqmOptions): Optimisation | undefined {
+  if (within !== undefined && (mode !== 'opt_grouped_multi_mol' || !(within >= 0))) {
+    throw new InputError(
+      '--relax-within takes a distance of 0 Å or more from the ligand, and so needs opt_grouped_multi_mol.',
+    );
+  }
   if (!mode.startsWith('opt')) return undefined;
   if (!(fmax > 0)) throw new InputError(`thr_fmax is ${fmax}. It must be above 0, in eV/Å; 0.01 is usual.`);
   if (!(maxSteps >= 0)) throw new InputError(`maxiter is ${maxSteps}. It must be 0 or more.`);
-  return { fmax, maxSteps };
+  return { fmax, maxSteps, within };
 }
 
 function columns(type: string, model: string, groups: GroupChoice | undefined): string[] {
@@ -110,11 +121,11 @@ export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
   const log = createLog(options);
   const [groups, optimisation, frames] = [groupChoice(options), optimisationOf(options), listFrames(options)];
 
-  const pool = new WorkerPool(options.workers, frames.length);
+  const pool = new WorkerPool(options, frames.length);
   try {
     const names = optimisation ? [...options.models, optimizeWith] : options.models;
     const recipe = groups && planRecipe(openSimulation(frames, undefined, elements), groups, log);
-    const modelSet = await prepareModels(names, { forces: optimisation !== undefined, onNotice: options.onNotice });
+    const modelSet = await prepareModels(names, { ...options, forces: optimisation !== undefined });
     if (recipe) checkModels(recipe, frames[0].file, modelSet, true);
     else for (const sample of [frames[0], ...unusualFrames(frames)]) cutWhole(sample, modelSet.models, elements, log);
     const models = modelSet.models.slice(0, options.models.length);

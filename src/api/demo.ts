@@ -2,7 +2,10 @@ import { packagePath } from '../core/files.js';
 import { isPresent } from './models.js';
 import { run, type RunOptions, type RunResult } from './run.js';
 
-export type DemoOptions = Pick<RunOptions, 'output' | 'workers' | 'onProgress' | 'onWarning' | 'onNotice'>;
+export type DemoOptions = Pick<
+  RunOptions,
+  'output' | 'workers' | 'engine' | 'device' | 'onProgress' | 'onWarning' | 'onNotice'
+>;
 
 const SYSTEM = 'Demo: the kinase TYK2 and its inhibitor ejm_31';
 

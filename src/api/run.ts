@@ -19,7 +19,7 @@ import { distantElementNotices } from '../pipeline/element-checks.js';
 import type { FrameResult } from '../pipeline/job.js';
 import { createLog, type Observer } from '../pipeline/observer.js';
 import { checkModels, openSimulation, planRecipe } from '../pipeline/plan.js';
-import { WorkerPool } from '../pipeline/pool.js';
+import { WorkerPool, type PoolOptions } from '../pipeline/pool.js';
 import { roundEnergy, RowFile, type Row } from '../pipeline/row-file.js';
 import { readTopology, type ElementOverrides } from '../pipeline/topology.js';
 import { listFrames, type FrameSelection } from '../pipeline/trajectory.js';
@@ -28,7 +28,7 @@ import { formatSummary } from '../report/summary-dat.js';
 import { SUMMARY_FORMAT_VERSION, type RunSettings, type RunSummary } from '../report/summary-json.js';
 import { mismatchWarning } from './preset-check.js';
 
-export interface RunOptions extends FrameSelection, Observer {
+export interface RunOptions extends FrameSelection, PoolOptions, Observer {
   /** Trajectory files in order, or a folder of PDB frames. */
   readonly frames: string | readonly string[];
   /** A TPR, GRO, PDB, PSF or prmtop file. Frames in a text format need none. */
@@ -44,8 +44,6 @@ export interface RunOptions extends FrameSelection, Observer {
   readonly preset?: string;
   /** The folder for the results; by default deepqm-results. */
   readonly output?: string;
-  /** By default one for each core. */
-  readonly workers?: number;
   /** Also write E(A+B), E(A) and E(B), at the cost of a pass over all atoms. */
   readonly totals?: boolean;
   /** False takes the coordinates as given, and does not undo the periodic box. */
@@ -115,12 +113,12 @@ export async function run(options: RunOptions): Promise<RunResult> {
   let pool: WorkerPool | undefined;
   try {
     const frames = await listFrames([options.frames].flat(), options, spool, log);
-    pool = new WorkerPool(options.workers, frames.length);
+    pool = new WorkerPool(options, frames.length);
     const given =
       topology === undefined ? undefined : { topology: await readTopology(topology, spool), file: topology };
     const simulation = openSimulation(frames, given, options.elements);
     const recipe = planRecipe(simulation, { ...settings, index }, log);
-    const modelSet = await prepareModels(settings.models, { onNotice: options.onNotice });
+    const modelSet = await prepareModels(settings.models, options);
     const { models } = modelSet;
     checkDistinct(models);
     checkModels(recipe, simulation.file, modelSet, totals);
@@ -161,6 +159,7 @@ export async function run(options: RunOptions): Promise<RunResult> {
     const summary: RunSummary = {
       formatVersion: SUMMARY_FORMAT_VERSION,
       program: { name: 'deepqm-ts', version: packageVersion() },
+      engine: modelSet.engine.name,
       deltaG,
       coefficients: weights ? coefficients : null,
       terms: Object.fromEntries(terms),

@@ -3,6 +3,7 @@ import { checkDistinct, instantiateModels, prepareModels } from '../calculators/
 import { atomicNumber, elementSymbol } from '../core/elements.js';
 import { InputError, locating, quote } from '../core/errors.js';
 import { atomRange, type System } from '../core/system.js';
+import type { EngineOptions } from '../kernels/engines/engine.js';
 import { namesAtoms, trajectoryFormat } from '../parsers/formats.js';
 import { Spool } from '../parsers/spool.js';
 import { xyz } from '../parsers/xyz.js';
@@ -39,7 +40,7 @@ export interface Model {
   evaluate(molecule: Molecule, options?: { readonly forces?: boolean }): EnergyResult;
 }
 
-export interface SinglePointOptions extends Pick<Observer, 'onNotice' | 'onWarning'> {
+export interface SinglePointOptions extends EngineOptions, Pick<Observer, 'onNotice' | 'onWarning'> {
   /** A PDB, GRO or XYZ file with one or more structures. */
   readonly file: string;
   /** By default ani2x. */
@@ -55,7 +56,7 @@ export interface SinglePointResult {
 const byNumber = (atom: number): string => `atom ${atom + 1}`;
 
 function evaluate(calculator: Calculator, system: System, withForces: boolean): EnergyResult {
-  const { energy, forces } = calculator.evaluate(system, { forces: withForces });
+  const { energy, forces } = calculator.evaluate(system, { forces: withForces, energyOnly: true });
   if (!Number.isFinite(energy) || forces?.some(Number.isNaN)) {
     throw new InputError(
       `${calculator.name} gave no finite result. Check the coordinates, and that no atom lies on the periodic image of another.`,
@@ -70,12 +71,12 @@ function evaluate(calculator: Calculator, system: System, withForces: boolean): 
 
 /** The energy of each structure in a file. A Lattice in an XYZ file makes it periodic; the box of another does not. */
 export async function singlePoint(options: SinglePointOptions): Promise<SinglePointResult> {
-  const { file, models = ['ani2x'], forces = false, elements, onNotice } = options;
+  const { file, models = ['ani2x'], forces = false, elements } = options;
   if (!namesAtoms(file)) throw new InputError(`${file} is not named like a structure. Give a PDB, GRO or XYZ file.`);
   const [log, spool, tally] = [createLog(options), new Spool(), new FindingTally()];
   try {
     const refs = await scanFile(file, spool, log);
-    const calculators = await instantiateModels(await prepareModels(models, { forces, onNotice }));
+    const calculators = await instantiateModels(await prepareModels(models, { ...options, forces }));
     checkDistinct(calculators);
     const structures = refs.map((ref, i) => {
       const frame = cutWhole(ref, calculators, elements, i === 0 ? log : undefined);
@@ -115,8 +116,11 @@ function toSystem({ symbols, positions, cell }: Molecule): System {
 }
 
 /** Loads a registered model, a model file, or a sum such as "ani2x+dftd3". */
-export async function loadModel(name: string, { onNotice }: Pick<Observer, 'onNotice'> = {}): Promise<Model> {
-  const [calculator] = await instantiateModels(await prepareModels([name], { forces: true, onNotice }));
+export async function loadModel(
+  name: string,
+  settings: EngineOptions & Pick<Observer, 'onNotice'> = {},
+): Promise<Model> {
+  const [calculator] = await instantiateModels(await prepareModels([name], { ...settings, forces: true }));
   return {
     name: calculator.name,
     elements: calculator.elements.map(elementSymbol),

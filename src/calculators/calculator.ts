@@ -2,6 +2,7 @@ import { foldForces, withImages } from '../core/cell.js';
 import { elementSymbol } from '../core/elements.js';
 import { InputError, listInWords } from '../core/errors.js';
 import { atomRange, type AtomIndices, type System } from '../core/system.js';
+import type { EngineChoice, EngineOptions } from '../kernels/engines/engine.js';
 import type { KernelSpace } from '../kernels/wasm.js';
 
 export type Output = 'energy' | 'atomicEnergies' | 'forces' | 'memberEnergies';
@@ -20,6 +21,8 @@ export interface ModelInfo {
 
 export interface Request {
   readonly forces?: boolean;
+  /** Lets the calculator leave out all other outputs, if that is faster. */
+  readonly energyOnly?: boolean;
 }
 
 export interface Evaluation {
@@ -52,6 +55,8 @@ export interface Calculator extends ModelInfo {
   evaluate(system: System, request?: Request): Evaluation;
   /** A local model's atomic energies, for many regions in one batch. Gives it interface evaluation. */
   evaluateRegions?(regions: readonly Region[], request?: Request): Evaluation[];
+  /** A local model's own way to the change in each centre's energy that the other group causes, if it has a faster one. */
+  evaluateChanges?(regions: readonly (Region & Dimer)[]): Evaluation[];
   /** E(A+B) − E(A) − E(B), from a model that is not local but has a shortcut of its own. */
   interactions?(dimers: readonly Dimer[]): Evaluation[];
 }
@@ -61,7 +66,7 @@ export interface PreparedModel<Data = unknown> extends ModelInfo {
   readonly data: Data;
 }
 
-export interface PrepareOptions extends Request {
+export interface PrepareOptions extends Pick<Request, 'forces'>, EngineOptions {
   /** Told about slow or surprising steps, such as a download. */
   readonly onNotice?: (message: string) => void;
 }
@@ -73,7 +78,7 @@ export interface ModelFamily<Data = unknown> {
     space: KernelSpace,
     options: PrepareOptions,
   ): Promise<PreparedModel<Data>> | PreparedModel<Data>;
-  instantiate(model: PreparedModel<Data>, space: KernelSpace): Calculator;
+  instantiate(model: PreparedModel<Data>, space: KernelSpace, engine: EngineChoice): Promise<Calculator> | Calculator;
 }
 
 export function modelInfo({ name, elements, outputs, range, role }: ModelInfo): ModelInfo {

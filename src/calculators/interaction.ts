@@ -22,7 +22,7 @@ function checkDimer(calculator: Calculator, { system, describe }: Dimer, atoms: 
 }
 
 /** The region of `centres` among `surroundings`, which include them in the same order. */
-function regionOf(system: System, centres: AtomIndices, surroundings: AtomIndices): Region {
+export function regionOf(system: System, centres: AtomIndices, surroundings: AtomIndices): Region {
   let at = 0;
   return {
     system: subsystem(system, surroundings),
@@ -30,52 +30,65 @@ function regionOf(system: System, centres: AtomIndices, surroundings: AtomIndice
   };
 }
 
-/** The atoms whose energy the other group can change, with three regions: they in the complex, in A, and in B. */
-function interfaceOf(dimer: Dimer, calculator: Calculator): { atoms: AtomIndices; regions: Region[] } {
+/** The atoms whose energy the other group can change, and the smaller dimer of all that those atoms see. */
+function interfaceOf(dimer: Dimer, calculator: Calculator): { atoms: AtomIndices; region: Region & Dimer } {
   const { system } = dimer;
   const { range } = calculator;
   const [a, b] = groupsOf(dimer);
   const centresA = atomsWithin(system.positions, a, b, range);
   const centresB = atomsWithin(system.positions, b, centresA, range);
   const aroundA = atomsWithin(system.positions, a, centresA, range);
-  const aroundB = atomsWithin(system.positions, b, centresB, range);
-  const atoms = joinAtoms(centresA, centresB);
-  const around = joinAtoms(aroundA, aroundB);
+  const around = joinAtoms(aroundA, atomsWithin(system.positions, b, centresB, range));
   // An element that the model lacks does no harm further out.
   checkDimer(calculator, dimer, around);
-  const together = regionOf(system, atoms, around);
-  return { atoms, regions: [together, regionOf(system, centresA, aroundA), regionOf(system, centresB, aroundB)] };
+  const atoms = joinAtoms(centresA, centresB);
+  return { atoms, region: { ...regionOf(system, atoms, around), sizeA: aroundA.length } };
 }
 
-/** ab − a − b, where `ab` holds the atoms of `a` and then those of `b`, which are `atoms` of a system of `count`. */
-function subtract([ab, a, b]: readonly Evaluation[], atoms: AtomIndices, count: number): Evaluation {
+/** ab − a − b, where `ab` holds the atoms of `a` and then those of `b`. */
+function subtract([ab, a, b]: readonly Evaluation[]): Evaluation {
   const apart = a.atomicEnergies && b.atomicEnergies && [...a.atomicEnergies, ...b.atomicEnergies];
-  let atomicEnergies: Float64Array | undefined;
-  if (ab.atomicEnergies && apart) {
-    atomicEnergies = new Float64Array(count);
-    for (let i = 0; i < atoms.length; i++) atomicEnergies[atoms[i]] = ab.atomicEnergies[i] - apart[i];
-  }
   const [membersA, membersB] = [a.memberEnergies, b.memberEnergies];
-  const memberEnergies =
-    membersA && membersB && ab.memberEnergies?.map((energy, m) => energy - membersA[m] - membersB[m]);
-  return { energy: ab.energy - a.energy - b.energy, atomicEnergies, memberEnergies };
+  return {
+    energy: ab.energy - a.energy - b.energy,
+    atomicEnergies: apart && ab.atomicEnergies?.map((energy, i) => energy - apart[i]),
+    memberEnergies: membersA && membersB && ab.memberEnergies?.map((energy, m) => energy - membersA[m] - membersB[m]),
+  };
 }
 
 /** The definition: three full evaluations. */
 export function fullInteraction(calculator: Calculator, dimer: Dimer): Interaction {
-  const count = dimer.system.numbers.length;
   const parts = [dimer.system, ...groupsOf(dimer).map((group) => subsystem(dimer.system, group))];
   const [ab, a, b] = parts.map((system) => calculator.evaluate(system));
-  return { ...subtract([ab, a, b], atomRange(0, count), count), totals: { ab: ab.energy, a: a.energy, b: b.energy } };
+  return { ...subtract([ab, a, b]), totals: { ab: ab.energy, a: a.energy, b: b.energy } };
+}
+
+/** The region's centres three times: in the complex, in A alone, and in B alone. */
+function togetherAndApart(region: Region & Dimer): Region[] {
+  const apart = groupsOf(region).map((group, i) =>
+    regionOf(
+      region.system,
+      region.centres.filter((atom) => atom < region.sizeA === (i === 0)),
+      group,
+    ),
+  );
+  return [region, ...apart];
 }
 
 function shortcut(calculator: Calculator, dimers: readonly Dimer[]): Evaluation[] | undefined {
   if (!calculator.evaluateRegions) return calculator.interactions?.(dimers);
   const interfaces = dimers.map((dimer) => interfaceOf(dimer, calculator));
-  const results = calculator.evaluateRegions(interfaces.flatMap(({ regions }) => regions));
-  return interfaces.map(({ atoms }, i) =>
-    subtract(results.slice(3 * i, 3 * i + 3), atoms, dimers[i].system.numbers.length),
-  );
+  const regions = interfaces.map(({ region }) => region);
+  let changes = calculator.evaluateChanges?.(regions);
+  if (!changes) {
+    const results = calculator.evaluateRegions(regions.flatMap(togetherAndApart));
+    changes = regions.map((_, i) => subtract(results.slice(3 * i, 3 * i + 3)));
+  }
+  return changes.map((change, i) => {
+    const atomicEnergies = new Float64Array(dimers[i].system.numbers.length);
+    change.atomicEnergies?.forEach((energy, place) => (atomicEnergies[interfaces[i].atoms[place]] = energy));
+    return { ...change, atomicEnergies };
+  });
 }
 
 /**
@@ -88,7 +101,9 @@ export function interactions(calculator: Calculator, dimers: readonly Dimer[], w
   if (!withTotals) return results;
   return results.map((result, i) => {
     checkDimer(calculator, dimers[i], atomRange(0, dimers[i].system.numbers.length));
-    const [a, b] = groupsOf(dimers[i]).map((group) => calculator.evaluate(subsystem(dimers[i].system, group)).energy);
+    const [a, b] = groupsOf(dimers[i]).map(
+      (group) => calculator.evaluate(subsystem(dimers[i].system, group), { energyOnly: true }).energy,
+    );
     return { ...result, totals: { ab: a + b + result.energy, a, b } };
   });
 }

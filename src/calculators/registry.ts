@@ -1,5 +1,8 @@
 import { existsSync } from 'node:fs';
 import { InputError, quote } from '../core/errors.js';
+import type { EngineChoice } from '../kernels/engines/engine.js';
+import { chooseEngine } from '../kernels/engines/index.js';
+import { useHugePages } from '../kernels/engines/native.js';
 import { createKernelSpace, type KernelSpace } from '../kernels/wasm.js';
 import {
   modelInfo,
@@ -27,6 +30,7 @@ const FAMILIES: readonly Registration[] = [
 /** Models that are ready for any thread: post this to a worker and call `instantiateModels` there. */
 export interface ModelSet {
   readonly space: KernelSpace;
+  readonly engine: EngineChoice;
   readonly models: readonly ModelInfo[];
   /** For each model, the terms that it is the sum of, as places in `terms`. */
   readonly sums: readonly (readonly number[])[];
@@ -47,7 +51,9 @@ export async function prepareModels(names: readonly string[], options: PrepareOp
   const distinct = [...new Set(termNames.flat())];
   const families = distinct.map(familyOf);
 
+  const engine = chooseEngine(options);
   const space = createKernelSpace();
+  if (engine.name === 'native') useHugePages(space);
   const terms: ModelSet['terms'][number][] = [];
   for (const [i, family] of families.entries()) {
     terms.push({ family, model: await (await FAMILIES[family].load()).prepare(distinct[i], space, options) });
@@ -56,12 +62,12 @@ export async function prepareModels(names: readonly string[], options: PrepareOp
   const models = sums.map((sum) =>
     sum.length > 1 ? sumInfo(sum.map((i) => terms[i].model)) : modelInfo(terms[sum[0]].model),
   );
-  return { space, models, sums, terms };
+  return { space, engine, models, sums, terms };
 }
 
-export async function instantiateModels({ space, sums, terms }: ModelSet): Promise<Calculator[]> {
+export async function instantiateModels({ space, engine, sums, terms }: ModelSet): Promise<Calculator[]> {
   const calculators = await Promise.all(
-    terms.map(async ({ family, model }) => (await FAMILIES[family].load()).instantiate(model, space)),
+    terms.map(async ({ family, model }) => (await FAMILIES[family].load()).instantiate(model, space, engine)),
   );
   return sums.map((sum) => (sum.length > 1 ? sumOf(sum.map((i) => calculators[i])) : calculators[sum[0]]));
 }

@@ -1,4 +1,4 @@
-import { InputError } from '../index.js';
+import { InputError, type EngineOptions } from '../index.js';
 
 export function looksNumeric(text: string): boolean {
   return text.trim() !== '' && Number.isFinite(Number(text));
@@ -60,4 +60,14 @@ export const FILE_OPTIONS = {
   topology: { ...textOption('-s', 'TPR, GRO, PDB, PSF or prmtop file'), alias: 's' },
   index: { ...textOption('-n', 'GROMACS index file (default: the usual groups, and residue names)'), alias: 'n' },
   element: ELEMENT_OPTION,
+} as const;
+
+/** The library checks the values. */
+export const ENGINE_OPTIONS = {
+  engine: option('--engine', 'auto (default), native, wasm or tfjs', (text) => text as EngineOptions['engine']),
+  device: option(
+    '--device',
+    'cpu (default), or gpu with @tensorflow/tfjs-node-gpu',
+    (text) => text as EngineOptions['device'],
+  ),
 } as const;

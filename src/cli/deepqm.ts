@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { DEEPQM_MODES, InputError, runDeepqm, type DeepqmMode, type DeepqmOptions } from '../index.js';
-import { ELEMENT_OPTION, textOption, toNumber } from './arguments.js';
+import { ELEMENT_OPTION, ENGINE_OPTIONS, numberOption, textOption, toNumber } from './arguments.js';
 import { observed } from './terminal.js';
 
 const USAGE = 'n_procs model… struct_dir namebase seq_start seq_end index_file group1 group2 thr_fmax maxiter';
@@ -44,17 +44,31 @@ export function deepqmCommands(parser: Argv): void {
       (command) =>
         command
           .usage(`$0 ${mode} ${USAGE}\n\n${describe(mode)}`)
+          // With flags as words, a seq_end of -1 would be taken for one.
+          .parserConfiguration({ 'parse-numbers': false, 'parse-positional-numbers': false })
           .strict(false)
           .strictOptions()
           .options({
             element: ELEMENT_OPTION,
+            ...ENGINE_OPTIONS,
+            'relax-within': numberOption(
+              '--relax-within',
+              'Move only the ligand and the atoms within this many Å of it',
+            ),
             'optimize-with': textOption(
               '--optimize-with',
               'The model that the opt modes optimise with (default: ani2x)',
             ),
           }),
-      async ({ _: words, optimizeWith, element: elements }) => {
-        const options = { ...parseWords(mode, words.slice(1).map(String)), optimizeWith, elements };
+      async ({ _: words, optimizeWith, element: elements, engine, device, relaxWithin }) => {
+        const options = {
+          ...parseWords(mode, words.slice(1).map(String)),
+          optimizeWith,
+          elements,
+          engine,
+          device,
+          relaxWithin,
+        };
         console.log((await observed((observer) => runDeepqm({ ...options, ...observer }))).csvPath);
       },
     );

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import yargs from 'yargs';
-import { hideBin } from 'yargs/helpers';
+import { createRequire } from 'node:module';
+import type Yargs from 'yargs/yargs';
 import { InputError } from '../index.js';
 import { deepqmCommands } from './deepqm.js';
 import { infoCommand } from './info.js';
@@ -10,6 +10,8 @@ import { modelsCommand } from './models.js';
 import { demoCommand, runCommand } from './run.js';
 import { spCommand } from './sp.js';
 
+// Its CommonJS build is one file, and loads three times faster.
+const yargs = createRequire(import.meta.url)('yargs/yargs') as typeof Yargs;
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
   version: string;
 };
@@ -19,7 +21,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
-const parser = yargs(hideBin(process.argv))
+const parser = yargs(process.argv.slice(2))
   .scriptName('deepqm-ts')
   .usage('Binding and solvation free energies from MD frames.\n\nUsage: $0 <command>')
   // deepQM's flags are words behind one dash (-in, -ani), and a group such as 1e3 or 007 must stay as typed.

@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { demo, run, type RunResult } from '../index.js';
-import { FILE_OPTIONS, numberOption, PRESET_OPTION, textOption, WORKERS_OPTION } from './arguments.js';
+import { ENGINE_OPTIONS, FILE_OPTIONS, numberOption, PRESET_OPTION, textOption, WORKERS_OPTION } from './arguments.js';
 import { observed } from './terminal.js';
 
 function print({ text, output }: RunResult): void {
@@ -23,6 +23,7 @@ export function runCommand(parser: Argv): void {
           preset: PRESET_OPTION,
           output: { ...textOption('-o', 'Folder for the results (default: deepqm-results)'), alias: 'o' },
           workers: WORKERS_OPTION,
+          ...ENGINE_OPTIONS,
           begin: { ...numberOption('-b', 'The first time to take, in ps'), alias: 'b' },
           end: { ...numberOption('-e', 'The last time to take, in ps'), alias: 'e' },
           dt: numberOption('--dt', 'Take a frame every so many ps'),
@@ -44,7 +45,8 @@ export function demoCommand(parser: Argv): void {
       command.options({
         output: { ...textOption('-o', 'Folder for the results (default: deepqm-demo)'), alias: 'o' },
         workers: WORKERS_OPTION,
+        ...ENGINE_OPTIONS,
       }),
-    async ({ output, workers }) => print(await observed((observer) => demo({ output, workers, ...observer }))),
+    async (args) => print(await observed((observer) => demo({ ...args, ...observer }))),
   );
 }

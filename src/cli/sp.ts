@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { singlePoint, type SinglePointResult } from '../index.js';
-import { ELEMENT_OPTION } from './arguments.js';
+import { ELEMENT_OPTION, ENGINE_OPTIONS } from './arguments.js';
 import { observed } from './terminal.js';
 
 function formatResults({ structures }: SinglePointResult): string {
@@ -25,10 +25,13 @@ export function spCommand(parser: Argv): void {
         models: { type: 'string', array: true, describe: 'Default: ani2x' },
         forces: { type: 'boolean', describe: 'Also print the forces' },
         element: ELEMENT_OPTION,
+        ...ENGINE_OPTIONS,
         json: { type: 'boolean', describe: 'Print JSON' },
       }),
-    async ({ file, models, forces, json, element: elements }) => {
-      const result = await observed((observer) => singlePoint({ file, models, forces, elements, ...observer }));
+    async ({ file, models, forces, json, element: elements, engine, device }) => {
+      const result = await observed((observer) =>
+        singlePoint({ file, models, forces, elements, engine, device, ...observer }),
+      );
       console.log(json ? JSON.stringify(result) : formatResults(result));
     },
   );

@@ -1,31 +1,46 @@
 import { withImages } from './cell.js';
 import { bondingRadius, HYDROGEN, isAtom } from './elements.js';
-import { buildGrid, neighboursOf } from './neighbours.js';
+import { buildGrid, findNeighbour } from './neighbours.js';
 import { residueKind } from './residues.js';
 import { atomRange, distanceSquared, subsystem, type AtomIndices, type Cell, type System } from './system.js';
 import { isAloneInResidue, type Topology } from './topology.js';
 
 /** Two atoms are bonded up to this far beyond the sum of their covalent radii, in Å. */
 const TOLERANCE = 0.4;
+const LONGEST_BOND = 3.2;
 
-/** The atoms bonded to each of the first `count`, by distance. A hydrogen keeps only its nearest partner. */
-export function bondedNeighbours({ numbers, positions }: System, count = numbers.length): number[][] {
-  const bonding = atomRange(0, numbers.length).filter((atom) => bondingRadius(numbers[atom]) > 0);
-  const largest = bonding.reduce((most, atom) => Math.max(most, bondingRadius(numbers[atom])), 0);
+/** The pairs of atoms within bonding distance, one after the other. A hydrogen keeps only its nearest partner. */
+function bondsByDistance({ numbers, positions }: System): number[] {
+  const radii = new Float64Array(numbers.length);
+  for (let atom = 0; atom < numbers.length; atom++) radii[atom] = bondingRadius(numbers[atom]);
+  const bonding = atomRange(0, numbers.length).filter((atom) => radii[atom] > 0);
   const grid = buildGrid(positions, bonding, 2.5);
-  const near = (atom: number): number[] => {
-    const reach = bondingRadius(numbers[atom]) + TOLERANCE;
-    if (reach === TOLERANCE) return [];
-    const found = neighboursOf(grid, positions, atom, reach + largest).filter(
-      (other) => distanceSquared(positions, atom, other) < (reach + bondingRadius(numbers[other])) ** 2,
-    );
-    if (numbers[atom] !== HYDROGEN || found.length < 2) return found;
-    return found.sort((a, b) => distanceSquared(positions, atom, a) - distanceSquared(positions, atom, b)).slice(0, 1);
+  const nearest = new Int32Array(numbers.length).fill(-1);
+  const pairs: number[] = [];
+  let centre = 0;
+  const offer = (atom: number, partner: number, squared: number): void => {
+    if (nearest[atom] < 0 || squared < distanceSquared(positions, atom, nearest[atom])) nearest[atom] = partner;
   };
-  const lists = Array.from({ length: count }, (_, atom) => near(atom));
-  return lists.map((list, atom) =>
-    list.filter((other) => numbers[other] !== HYDROGEN || (lists[other] ?? near(other))[0] === atom),
-  );
+  // Each pair is found from its larger atom, which keeps the searches around hydrogens short.
+  const visit = (other: number): boolean => {
+    if (radii[other] > radii[centre] || (radii[other] === radii[centre] && other >= centre)) return false;
+    const squared = distanceSquared(positions, centre, other);
+    if (squared >= (radii[centre] + radii[other] + TOLERANCE) ** 2) return false;
+    pairs.push(Math.min(centre, other), Math.max(centre, other));
+    offer(centre, other, squared);
+    offer(other, centre, squared);
+    return false;
+  };
+  for (centre of bonding) findNeighbour(grid, positions, centre, 2 * radii[centre] + TOLERANCE, visit);
+  const wants = (at: number): boolean => numbers[pairs[at]] !== HYDROGEN || nearest[pairs[at]] === pairs[at ^ 1];
+  return pairs.filter((_, at) => wants(at) && wants(at ^ 1));
+}
+
+/** The atoms bonded to each atom, by distance. */
+export function bondedNeighbours(system: System): number[][] {
+  const lists = Array.from(system.numbers, (): number[] => []);
+  bondsByDistance(system).forEach((atom, at, pairs) => lists[atom].push(pairs[at ^ 1]));
+  return lists;
 }
 
 /** Sets of atoms that merge. */
@@ -62,20 +77,18 @@ export function guessBonds(topology: Topology, positions: Float64Array, cell: Ce
     } else if (residues[first] === residues[atom] && first < atom && atom - first < 5) bonds.push(first, atom);
     else first = atom;
   }
-  const system = subsystem({ numbers, positions }, Int32Array.from(others));
-  const sets = new DisjointSets(others.length);
-  bondedNeighbours(system).forEach((list, i) => {
-    for (const j of list.filter((other) => other < i)) {
-      sets.join(i, j);
-      bonds.push(others[j], others[i]);
+  const cluster = withImages({ ...subsystem({ numbers, positions }, new Int32Array(others)), cell }, LONGEST_BOND);
+  const pairs = bondsByDistance(cluster).map((atom) => others[cluster.owners[atom]]);
+  const sets = new DisjointSets(numbers.length);
+  const seen = new Set<number>();
+  // A bond through the boundary counts only where it joins two pieces: the box of a fitted trajectory is not true.
+  for (const direct of [true, false]) {
+    for (let at = 0; at < pairs.length; at += 2) {
+      const [a, b] = [Math.min(pairs[at], pairs[at + 1]), Math.max(pairs[at], pairs[at + 1])];
+      if (distanceSquared(positions, a, b) < LONGEST_BOND ** 2 !== direct || seen.has(a * numbers.length + b)) continue;
+      seen.add(a * numbers.length + b);
+      if (sets.join(a, b) || direct) bonds.push(a, b);
     }
-  });
-  if (cell) {
-    // A bond through the boundary counts only where it joins two pieces: the box of a fitted trajectory is not true.
-    const cluster = withImages({ ...system, cell }, 3.2);
-    bondedNeighbours(cluster, others.length).forEach((list, i) => {
-      for (const j of list.map((image) => cluster.owners[image])) if (sets.join(i, j)) bonds.push(others[j], others[i]);
-    });
   }
   return Int32Array.from(bonds);
 }

@@ -1,5 +1,5 @@
 import { InputError } from './errors.js';
-import type { Cell, System } from './system.js';
+import { atomRange, type Cell, type System } from './system.js';
 
 export type Vector = [number, number, number];
 
@@ -51,37 +51,33 @@ export interface Cluster extends System {
 /** The system's atoms, moved into the cell, with every image that can be within `range` of one of them. */
 export function withImages(system: System, range: number): Cluster {
   const { numbers, positions, cell } = system;
-  const owners = Array.from(numbers, (_, atom) => atom);
-  if (!cell) return { numbers, positions, owners: Int32Array.from(owners) };
-
+  if (!cell) return { numbers, positions, owners: atomRange(0, numbers.length) };
   const rows = reciprocalRows(cell);
-  const margins = rows.map((row) => range * Math.hypot(...row));
-  const coordinates: number[] = [];
-  const place = (a: number, b: number, c: number): void => {
-    for (let k = 0; k < 3; k++) coordinates.push(a * cell[k] + b * cell[3 + k] + c * cell[6 + k]);
+  const [marginA, marginB, marginC] = rows.map((row) => range * Math.hypot(...row));
+  const fraction = (row: Vector, at: number): number => {
+    const value = row[0] * positions[at] + row[1] * positions[at + 1] + row[2] * positions[at + 2];
+    return value - Math.floor(value);
   };
-  const fractions = owners.map((atom) =>
-    rows.map(([x, y, z]) => {
-      const fraction = x * positions[3 * atom] + y * positions[3 * atom + 1] + z * positions[3 * atom + 2];
-      return fraction - Math.floor(fraction);
-    }),
-  );
-  for (const [a, b, c] of fractions) place(a, b, c);
-  fractions.forEach(([a, b, c], atom) => {
-    for (let i = Math.ceil(-margins[0] - a); a + i <= 1 + margins[0]; i++) {
-      for (let j = Math.ceil(-margins[1] - b); b + j <= 1 + margins[1]; j++) {
-        for (let k = Math.ceil(-margins[2] - c); c + k <= 1 + margins[2]; k++) {
-          if (i === 0 && j === 0 && k === 0) continue;
-          place(a + i, b + j, c + k);
-          owners.push(atom);
+  const owners = [...numbers.keys()];
+  const coordinates = Array.from(positions);
+  for (let atom = 0; atom < numbers.length; atom++) {
+    const a = fraction(rows[0], 3 * atom);
+    const b = fraction(rows[1], 3 * atom);
+    const c = fraction(rows[2], 3 * atom);
+    for (let i = Math.ceil(-marginA - a); a + i <= 1 + marginA; i++) {
+      for (let j = Math.ceil(-marginB - b); b + j <= 1 + marginB; j++) {
+        for (let k = Math.ceil(-marginC - c); c + k <= 1 + marginC; k++) {
+          const at = 3 * (i === 0 && j === 0 && k === 0 ? atom : owners.push(atom) - 1);
+          for (let x = 0; x < 3; x++)
+            coordinates[at + x] = (a + i) * cell[x] + (b + j) * cell[3 + x] + (c + k) * cell[6 + x];
         }
       }
     }
-  });
+  }
   return {
-    numbers: Uint8Array.from(owners, (atom) => numbers[atom]),
-    positions: Float64Array.from(coordinates),
-    owners: Int32Array.from(owners),
+    numbers: new Uint8Array(owners.map((atom) => numbers[atom])),
+    positions: new Float64Array(coordinates),
+    owners: new Int32Array(owners),
   };
 }
 

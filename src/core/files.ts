@@ -1,4 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync, type Stats } from 'node:fs';
+import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { InputError, messageOf } from './errors.js';
 
@@ -53,11 +54,11 @@ export function makeFolder(path: string): void {
 }
 
 /** Replaces a file whole or not at all. */
-export function writeAtomically(path: string, content: string | Uint8Array): void {
+export function writeAtomically(path: string, ...parts: readonly (string | Uint8Array)[]): void {
   const temporary = `${path}.${process.pid}.tmp`;
   withFile('write', path, () => {
     try {
-      writeFileSync(temporary, content);
+      parts.forEach((part, i) => writeFileSync(temporary, part, { flag: i === 0 ? 'w' : 'a' }));
       renameSync(temporary, path);
     } finally {
       rmSync(temporary, { force: true });
@@ -72,4 +73,10 @@ export function packagePath(relative: string): string {
 
 export function packageVersion(): string {
   return (JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string }).version;
+}
+
+/** A dependency that is loaded at its first use, and so costs other commands and threads nothing. */
+export function lazyPackage<T>(name: string): () => T {
+  let loaded: T | undefined;
+  return () => (loaded ??= createRequire(import.meta.url)(name) as T);
 }

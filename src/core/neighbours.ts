@@ -16,41 +16,66 @@ export interface Grid {
 
 /** The lowest x, y and z of the atoms, then the highest. */
 export function bounds(positions: Float64Array, atoms: AtomIndices): Float64Array {
-  const box = new Float64Array(6).fill(Infinity, 0, 3).fill(-Infinity, 3);
-  for (let i = 0; i < atoms.length; i++) {
-    for (let k = 0; k < 3; k++) {
+  const box = new Float64Array(6);
+  for (let k = 0; k < 3 && atoms.length > 0; k++) {
+    let low = Infinity;
+    let high = -Infinity;
+    for (let i = 0; i < atoms.length; i++) {
       const value = positions[3 * atoms[i] + k];
-      if (value < box[k]) box[k] = value;
-      if (value > box[3 + k]) box[3 + k] = value;
+      if (value < low) low = value;
+      if (value > high) high = value;
     }
+    box[k] = low;
+    box[3 + k] = high;
   }
-  return atoms.length > 0 ? box : box.fill(0);
+  return box;
+}
+
+/** How many cells a coordinate from the origin is. */
+const cellOf = (offset: number, perCell: number): number => (offset * perCell) | 0;
+
+function sortIntoCells(
+  positions: Float64Array,
+  atoms: AtomIndices,
+  box: Float64Array,
+  cellSize: number,
+  nx: number,
+  ny: number,
+  starts: Int32Array,
+): AtomIndices {
+  const perX = X_DIVISIONS / cellSize;
+  const perY = 1 / cellSize;
+  const both = new Int32Array(2 * atoms.length);
+  for (let i = 0; i < atoms.length; i++) {
+    const at = 3 * atoms[i];
+    const row = Math.imul(cellOf(positions[at + 2] - box[2], perY), ny) + cellOf(positions[at + 1] - box[1], perY);
+    starts[(both[atoms.length + i] = Math.imul(row, nx) + cellOf(positions[at] - box[0], perX))]++;
+  }
+  for (let c = 0, sum = 0; c < starts.length; c++) starts[c] = sum = (sum + starts[c]) | 0;
+  for (let i = atoms.length - 1; i >= 0; i--) both[--starts[both[atoms.length + i]]] = atoms[i];
+  return both.subarray(0, atoms.length);
 }
 
 /** Sorts atoms into cells of about `size` Å. Far-flung atoms get larger cells, so memory follows the atom count. */
 export function buildGrid(positions: Float64Array, atoms: AtomIndices, size: number): Grid {
-  const [x0, y0, z0, x1, y1, z1] = bounds(positions, atoms);
+  const box = bounds(positions, atoms);
+  const [x0, y0, z0, x1, y1, z1] = box;
   let cellSize = size;
   let nx: number, ny: number, nz: number;
-  for (; ; cellSize *= 1.5) {
+  for (; ; cellSize *= 1.25) {
     nx = Math.floor((x1 - x0) * (X_DIVISIONS / cellSize)) + 1;
     ny = Math.floor((y1 - y0) * (1 / cellSize)) + 1;
     nz = Math.floor((z1 - z0) * (1 / cellSize)) + 1;
-    if (!(nx * ny * nz > 16 * atoms.length + 64)) break;
+    if (!(nx * ny * nz > 4 * atoms.length + 64)) break;
   }
-  const [perX, perY] = [X_DIVISIONS / cellSize, 1 / cellSize];
   const starts = new Int32Array(nx * ny * nz + 1);
-  const cells = new Int32Array(atoms.length);
-  for (let i = 0; i < atoms.length; i++) {
-    const at = 3 * atoms[i];
-    const row = (((positions[at + 2] - z0) * perY) | 0) * ny + (((positions[at + 1] - y0) * perY) | 0);
-    cells[i] = row * nx + (((positions[at] - x0) * perX) | 0);
-    starts[cells[i]]++;
-  }
-  for (let c = 1; c < starts.length; c++) starts[c] += starts[c - 1];
-  const sorted = new Int32Array(atoms.length);
-  for (let i = atoms.length - 1; i >= 0; i--) sorted[--starts[cells[i]]] = atoms[i];
-  return { origin: [x0, y0, z0], cellSize, shape: [nx, ny, nz], starts, atoms: sorted };
+  return {
+    origin: [x0, y0, z0],
+    cellSize,
+    shape: [nx, ny, nz],
+    starts,
+    atoms: sortIntoCells(positions, atoms, box, cellSize, nx, ny, starts),
+  };
 }
 
 const NO_SHIFT = new Float64Array(3);
@@ -101,6 +126,10 @@ export function neighboursOf(grid: Grid, positions: Float64Array, centre: number
   return found;
 }
 
+/** Twice the distance from a value to an interval, with no branch. */
+const twiceGap = (value: number, low: number, high: number): number =>
+  Math.abs(value - low) + Math.abs(value - high) - (high - low);
+
 /** A quick superset of `atomsWithin`: the atoms of `group` within `radius` of the box around `other`. */
 export function atomsNearBox(
   positions: Float64Array,
@@ -110,16 +139,15 @@ export function atomsNearBox(
 ): AtomIndices {
   const box = bounds(positions, other);
   const near = new Int32Array(other.length > 0 ? group.length : 0);
+  const [x0, y0, z0, x1, y1, z1] = [box[0], box[1], box[2], box[3], box[4], box[5]];
+  const limit = 4 * radius * radius + 1e-9;
   let count = 0;
   for (let i = 0; i < near.length; i++) {
-    let squared = 0;
-    for (let k = 0; k < 3; k++) {
-      const value = positions[3 * group[i] + k];
-      // |v - low| + |v - high| - (high - low) is twice the distance to the interval, with no branch.
-      const gap = Math.abs(value - box[k]) + Math.abs(value - box[3 + k]) - (box[3 + k] - box[k]);
-      squared += gap * gap;
-    }
-    if (squared <= 4 * radius * radius + 1e-9) near[count++] = group[i];
+    const at = 3 * group[i];
+    const x = twiceGap(positions[at], x0, x1);
+    const y = twiceGap(positions[at + 1], y0, y1);
+    const z = twiceGap(positions[at + 2], z0, z1);
+    if (x * x + y * y + z * z <= limit) near[count++] = group[i];
   }
   return near.subarray(0, count);
 }
@@ -133,7 +161,11 @@ export function atomsWithin(
 ): AtomIndices {
   const candidates = atomsNearBox(positions, group, other, radius);
   const grid = buildGrid(positions, atomsNearBox(positions, other, candidates, radius), radius);
-  return candidates.filter((atom) => findNeighbour(grid, positions, atom, radius) >= 0);
+  let count = 0;
+  for (let i = 0; i < candidates.length; i++) {
+    if (findNeighbour(grid, positions, candidates[i], radius) >= 0) candidates[count++] = candidates[i];
+  }
+  return candidates.subarray(0, count);
 }
 
 /** Two of `atoms` that are within `radius` of each other, if there are any. */

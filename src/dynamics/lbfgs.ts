@@ -1,6 +1,7 @@
 // Limited-memory BFGS (Nocedal and Wright, Numerical Optimization, algorithm 7.4) with no line search.
 // The constants are ASE's, which deepQM uses, so both take the same path wherever the safeguards are idle.
 import type { Calculator } from '../calculators/calculator.js';
+import { InputError } from '../core/errors.js';
 import type { System } from '../core/system.js';
 
 /** The longest move of any atom in a step, in Å. */
@@ -74,7 +75,12 @@ export function* lbfgs(
     const system = { ...start, positions };
     const { energy, forces } = calculator.evaluate(system, { forces: true });
     if (!forces) throw new Error(`${calculator.name} gives no forces, so it cannot optimise.`);
-    return { system, energy, forces, fmax: longestVector(forces), steps };
+    const fmax = longestVector(forces);
+    if (!Number.isFinite(fmax))
+      throw new InputError(
+        `${calculator.name} gave no finite forces at step ${steps}. Check the structure for clashes.`,
+      );
+    return { system, energy, forces, fmax, steps };
   };
   const history: Update[] = [];
   for (let state = visit(start.positions, 0); ;) {
@@ -108,6 +114,6 @@ export function relax(
   for (;;) {
     const state = states.next().value;
     const converged = state.fmax < fmax;
-    if (converged || state.steps >= maxSteps || !Number.isFinite(state.fmax)) return { ...state, converged };
+    if (converged || state.steps >= maxSteps) return { ...state, converged };
   }
 }

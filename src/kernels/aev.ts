@@ -70,7 +70,14 @@ export interface AevGrid {
   readonly slots: Int32Array;
 }
 
-export function loadAevGrid(scratch: Scratch, positions: Float64Array, species: Uint8Array, cutoff: number): AevGrid {
+/** The first `sizeA` atoms are one group, and the rest another. */
+export function loadAevGrid(
+  scratch: Scratch,
+  positions: Float64Array,
+  species: Uint8Array,
+  sizeA: number,
+  cutoff: number,
+): AevGrid {
   const members = atomRange(0, species.length);
   const { address, atoms, columns, pitch } = loadGrid(scratch, positions, members, cutoff / 1.5, (rows) =>
     scratch.float64(4 * rows),
@@ -79,6 +86,7 @@ export function loadAevGrid(scratch: Scratch, positions: Float64Array, species: 
   const slots = new Int32Array(atoms.length);
   for (let slot = 0; slot < atoms.length; slot++) {
     speciesColumn[2 * slot] = species[atoms[slot]];
+    speciesColumn[2 * slot + 1] = atoms[slot] < sizeA ? 0 : 1;
     slots[atoms[slot]] = slot;
   }
   return { address, slots };

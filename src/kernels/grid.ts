@@ -30,7 +30,7 @@ export function loadGrid<Columns extends Float32Array | Float64Array>(
   }
   const starts = scratch.int32(grid.starts.length);
   starts.set(grid.starts);
-  const runs = scratch.bytes(8 * shape[1] * shape[2]);
+  const runs = scratch.bytes(8 * (shape[1] * shape[2] + 1));
   const header = scratch.int32(12);
   new Float64Array(header.buffer, header.byteOffset, 2).set([grid.cellSize, X_DIVISIONS / grid.cellSize]);
   header.set([...shape, starts.byteOffset, runs, columns.byteOffset, pitch * columns.BYTES_PER_ELEMENT], 4);

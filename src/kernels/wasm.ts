@@ -8,15 +8,17 @@ export type Address = number;
 /** The exports of assembly/index.ts, where each is documented. */
 // prettier-ignore
 export interface WasmKernels {
-  aevForward(aev: Address, grid: Address, centre: number, work: Address, row: Address): void;
+  aevForward(aev: Address, grid: Address, centre: number, work: Address, row: Address, foreignRow: Address): void;
+  aevKind(aev: Address, grid: Address, centre: number, work: Address): number;
   aevBackward(aev: Address, grid: Address, centre: number, work: Address, row: Address, forces: Address): void;
-  coordination(grid: Address, x: number, y: number, z: number, cutoff: number, radius: number): number;
+  coordination(grid: Address, centres: Address, count: number, inner: number, cutoff: number): void;
   coordinationGradient(grid: Address, x: number, y: number, z: number, cutoff: number, radius: number, slope: number, out: Address): void;
-  dispersion(grid: Address, x: number, y: number, z: number, cutoff: number, pairs: Address): number;
+  dispersion(grid: Address, x: number, y: number, z: number, cutoff: number, pairs: Address, first: number): number;
   dispersionGradient(grid: Address, x: number, y: number, z: number, cutoff: number, pairs: Address, out: Address): void;
   packWeights(source: Address, outputStep: number, inputStep: number, outputs: number, inputs: number, panels: Address, panelSize: number): void;
+  clear(values: Address, size: number): void;
   listActiveQuads(tile: Address, quads: number, threshold: number, list: Address): void;
-  dense(tiles: number, input: Address, inputTileSize: number, lists: Address, listSize: number, panelCount: number, panels: Address, panelSize: number, bias: Address, output: Address, outputTileSize: number): void;
+  dense(tiles: number, input: Address, inputTileSize: number, lists: Address, listSize: number, panelCount: number, panels: Address, panelSize: number, bias: Address, addend: Address, output: Address, outputTileSize: number): void;
   celu(values: Address, size: number, alpha: number): void;
   celuBackward(gradients: Address, outputs: Address, size: number, alpha: number): void;
   readout(tiles: number, input: Address, quads: number, weights: Address, out: Address): void;
@@ -31,6 +33,9 @@ export interface KernelSpace {
 
 const PAGE = 65536;
 const MAXIMUM_PAGES = 65536;
+export const LARGEST_MEMORY = PAGE * MAXIMUM_PAGES;
+/** Memory grows by 8 MB at a time, ahead of its use, so that the system can give it huge pages. */
+const GROWTH_PAGES = 128;
 export const CACHE_LINE = 64;
 /** The first page holds the kernels' constants and, at its end, the number of cache lines handed out. */
 const COUNTER = PAGE - 4;
@@ -68,7 +73,7 @@ export function instantiateKernels({ module, memory }: KernelSpace): WasmKernels
 export function allocate({ memory }: KernelSpace, size: number): Address {
   const lines = Math.ceil(size / CACHE_LINE);
   const address = PAGE + CACHE_LINE * Atomics.add(new Uint32Array(memory.buffer, COUNTER, 1), 0, lines);
-  const pages = Math.ceil((address + lines * CACHE_LINE) / PAGE);
+  const pages = GROWTH_PAGES * Math.ceil((address + lines * CACHE_LINE) / PAGE / GROWTH_PAGES + 0.25);
   try {
     // Growing by nothing brings this thread up to date with the growth by others.
     const missing = pages - memory.grow(0);

@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import { gunzipSync } from 'node:zlib';
 import { InputError, messageOf } from '../core/errors.js';
+import { lazyPackage } from '../core/files.js';
 
 /** The most that a file read in one piece may unpack to. */
 const LARGEST_TEXT = 500 << 20;
@@ -12,6 +12,8 @@ interface Bzip2 {
   decode(compressed: Buffer, output: { writeByte(byte: number): void }, multistream: boolean): void;
 }
 
+const bzip2 = lazyPackage<Bzip2>('seek-bzip');
+
 export function bunzip(compressed: Buffer, multistream = false): Buffer {
   let out = Buffer.allocUnsafe(4096);
   let length = 0;
@@ -20,7 +22,7 @@ export function bunzip(compressed: Buffer, multistream = false): Buffer {
     if (length === out.length) out = Buffer.concat([out], 2 * length);
     out[length++] = byte;
   };
-  (createRequire(import.meta.url)('seek-bzip') as Bzip2).decode(compressed, { writeByte }, multistream);
+  bzip2().decode(compressed, { writeByte }, multistream);
   return out.subarray(0, length);
 }
 

@@ -1,10 +1,13 @@
 // Amber's NetCDF trajectories. netcdfjs reads the header; the records are read in place, so the file can be any size.
-import { NetCDFReader } from 'netcdfjs';
+import type { NetCDFReader } from 'netcdfjs';
 import { cellFromParameters } from '../core/cell.js';
 import { InputError, messageOf } from '../core/errors.js';
+import { lazyPackage } from '../core/files.js';
 import { boxOrNone, checkAtomCount, shortFloat, type TrajectoryFormat } from './format.js';
 import type { ByteSource } from './source.js';
 import { XdrReader } from './xdr.js';
+
+const netcdfjs = lazyPackage<{ NetCDFReader: typeof NetCDFReader }>('netcdfjs');
 
 const LARGEST_HEADER = 1 << 18;
 const ANGSTROM_PER_UNIT: Record<string, number> = { angstrom: 1, nanometer: 10 };
@@ -34,7 +37,7 @@ function readHeader(source: ByteSource): NetCDFReader {
     throw new InputError(`${source.file} is NetCDF-4 or CDF-5. Convert it with "nccopy -k 64-bit-offset".`);
   }
   try {
-    return new NetCDFReader(bytes);
+    return new (netcdfjs().NetCDFReader)(bytes);
   } catch (error) {
     throw new InputError(
       `${source.file} has no whole NetCDF header (${messageOf(error)}). Check that it is an Amber NetCDF trajectory.`,

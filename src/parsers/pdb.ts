@@ -29,8 +29,10 @@ function parseBox(text: string, origin: Origin): Box {
   };
 }
 
-/** Calls `visit` with the start, end and line of each atom record. */
-function forEachAtom(bytes: Buffer, origin: Origin, visit: (start: number, end: number, line: number) => void): void {
+/** Where each atom record starts and ends, one after the other. */
+function findAtoms(bytes: Buffer, atomCount: number, origin: Origin): Int32Array {
+  const records = new Int32Array(2 * atomCount);
+  let count = 0;
   for (let start = 0, end, line = 0; start < bytes.length; start = end + 1, line++) {
     end = lineEnd(bytes, start);
     if (!isAtomRecord(bytes, start)) continue;
@@ -41,8 +43,12 @@ function forEachAtom(bytes: Buffer, origin: Origin, visit: (start: number, end: 
         'the atom record ends before its coordinates do. The file is cut off or damaged; write it again.',
       );
     }
-    visit(start, end, line);
+    records[count++] = start;
+    records[count++] = end;
   }
+  if (count !== records.length)
+    throw lineError(origin, 0, 'the frame mixes kinds of line ending. Save the file with one kind.');
+  return records;
 }
 
 /** A frame ends at ENDMDL, END or the next MODEL. A CRYST1 record holds until the next one, unless the first comes after its model: then each belongs to the model before it. */
@@ -91,23 +97,35 @@ export const pdb: TrajectoryFormat<Box> = {
 
   decode(bytes, { atomCount, layout }, origin) {
     const positions = new Float64Array(3 * atomCount);
-    let [at, fingerprint] = [0, 0];
-    forEachAtom(bytes, origin, (start, end, line) => {
-      fingerprint = checksum(checksum(fingerprint, bytes, start + 12, start + 21), bytes, start + 76, start + 78, end);
+    const records = findAtoms(bytes, atomCount, origin);
+    let fingerprint = 0;
+    for (let atom = 0; atom < atomCount; atom++) {
+      const start = records[2 * atom];
+      // Checksums of single records do not wait for each other, as one long one would.
+      const names = checksum(
+        checksum(0, bytes, start + 12, start + 21),
+        bytes,
+        start + 76,
+        start + 78,
+        records[2 * atom + 1],
+      );
+      fingerprint = Math.imul(fingerprint ^ names, 16777619);
       for (let k = 0, from = start + COORDINATES_START; k < 3; k++, from += 8) {
-        if (!Number.isNaN((positions[at++] = parseField(bytes, from, from + 8)))) continue;
-        const field = quote(bytes.toString('latin1', from, from + 8));
-        throw lineError(origin, line, `${'xyz'[k]} is ${field}, not a number. Coordinates belong in columns 31-54.`);
+        if (!Number.isNaN((positions[3 * atom + k] = parseField(bytes, from, from + 8)))) continue;
+        const line = bytes.toString('latin1', 0, start).split('\n').length - 1;
+        throw lineError(
+          origin,
+          line,
+          `${'xyz'[k]} is ${quote(bytes.toString('latin1', from, from + 8))}, not a number. Coordinates belong in columns 31-54.`,
+        );
       }
-    });
-    if (at !== positions.length)
-      throw lineError(origin, 0, 'the frame mixes kinds of line ending. Save the file with one kind.');
+    }
     return { positions, fingerprint, ...layout };
   },
 
-  atoms(bytes, _, origin): AtomRecords {
-    const lines: string[] = [];
-    forEachAtom(bytes, origin, (start, end) => lines.push(bytes.toString('latin1', start, end)));
+  atoms(bytes, { atomCount }, origin): AtomRecords {
+    const [text, records] = [bytes.toString('latin1'), findAtoms(bytes, atomCount, origin)];
+    const lines = Array.from({ length: atomCount }, (_, atom) => text.slice(records[2 * atom], records[2 * atom + 1]));
     const column = (start: number, end: number): string[] => lines.map((line) => line.slice(start, end).trim());
     // Of a residue's alternate locations, the first in the file is the one to keep.
     const kept = new Map<string, string>();

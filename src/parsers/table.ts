@@ -1,5 +1,6 @@
-import Papa from 'papaparse';
+import type Papa from 'papaparse';
 import { InputError, lineError, listInWords, quote } from '../core/errors.js';
+import { lazyPackage } from '../core/files.js';
 import { parseNumber } from './text.js';
 
 /** A delimited text table, from its header down. */
@@ -10,11 +11,14 @@ export interface Table {
   readonly delimiter: string;
 }
 
+const papa = lazyPackage<typeof Papa>('papaparse');
+
 const DELIMITERS = [',', ';', '\t'];
 
 function splitRows(text: string, delimiter: string): Table['rows'] {
   let line = 1;
-  return Papa.parse<string[]>(text, { delimiter, newline: '\n' })
+  return papa()
+    .parse<string[]>(text, { delimiter, newline: '\n' })
     .data.map((cells) => {
       const row = { line, cells: cells.map((cell) => cell.trim()) };
       line += cells.join('').split('\n').length;
@@ -80,5 +84,5 @@ export function numberColumn(table: Table, name: string): Float64Array {
 
 /** One CSV line. Text that a spreadsheet would run as a formula gets an apostrophe in front. */
 export function formatCsvRow(cells: readonly (string | number | undefined)[]): string {
-  return `${Papa.unparse([cells], { escapeFormulae: /^[=+\-@\t\r]/ })}\n`;
+  return `${papa().unparse([cells], { escapeFormulae: /^[=+\-@\t\r]/ })}\n`;
 }

@@ -20,7 +20,12 @@ export interface GroupPair {
   readonly sizeA: number;
 }
 
-const highest = (atoms: AtomIndices): number => atoms.reduce((most, atom) => Math.max(most, atom), -1);
+function highest(atoms: AtomIndices): number {
+  let most = -1;
+  for (let i = 0; i < atoms.length; i++) if (atoms[i] > most) most = atoms[i];
+  return most;
+}
+
 const sortedSet = (atoms: AtomIndices): AtomIndices => atoms.toSorted().filter((atom, i, all) => atom !== all[i - 1]);
 
 /** The smaller group is the ligand, and the other its partner. */

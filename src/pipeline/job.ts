@@ -10,6 +10,8 @@ import type { ElementOverrides } from './topology.js';
 export interface Optimisation {
   readonly fmax: number;
   readonly maxSteps: number;
+  /** Only the ligand and the atoms within this many Å of it move. */
+  readonly within?: number;
 }
 
 export interface Job {

@@ -6,17 +6,13 @@ import { InputError, messageOf } from '../core/errors.js';
 import { evaluateFrames } from './evaluate-frames.js';
 import type { FrameResult, Job, Task, TaskResult } from './job.js';
 
-let loaded: { jobId: number; job: Job; calculators: Calculator[] } | undefined;
+let loaded: { jobId: number; job: Job; calculators: Promise<Calculator[]> } | undefined;
 
-export default async function work({ jobId, models, settings, frames }: Task): Promise<TaskResult> {
-  if (loaded?.jobId !== jobId) {
-    loaded = {
-      jobId,
-      job: { ...(deserialize(settings.slice()) as Job), models },
-      calculators: await instantiateModels(models),
-    };
-  }
-  const { job, calculators } = loaded;
+function failureOf(error: unknown): TaskResult['failure'] {
+  return { message: messageOf(error), userMistake: error instanceof InputError };
+}
+
+function evaluateKeepingProgress(frames: Task['frames'], job: Job, calculators: readonly Calculator[]): TaskResult {
   if (frames.length > 1) {
     try {
       return { results: evaluateFrames(frames, job, calculators) };
@@ -29,6 +25,21 @@ export default async function work({ jobId, models, settings, frames }: Task): P
     for (const frame of frames) results.push(...evaluateFrames([frame], job, calculators));
     return { results };
   } catch (error) {
-    return { results, failure: { message: messageOf(error), userMistake: error instanceof InputError } };
+    return { results, failure: failureOf(error) };
+  }
+}
+
+export default async function work({ jobId, models, settings, frames }: Task): Promise<TaskResult> {
+  if (loaded?.jobId !== jobId)
+    loaded = {
+      jobId,
+      job: { ...(deserialize(settings.slice()) as Job), models },
+      calculators: instantiateModels(models),
+    };
+  const { job, calculators } = loaded;
+  try {
+    return evaluateKeepingProgress(frames, job, await calculators);
+  } catch (error) {
+    return { results: [], failure: failureOf(error) };
   }
 }

@@ -27,6 +27,8 @@ export interface RunSettings {
 export interface RunSummary {
   readonly formatVersion: number;
   readonly program: { readonly name: string; readonly version: string };
+  /** What ran the networks. Engines differ only in rounding. */
+  readonly engine: string;
   /** The free energy in kcal/mol. Null when only dispersion was evaluated. */
   readonly deltaG: Estimate | null;
   readonly coefficients: Coefficients | null;

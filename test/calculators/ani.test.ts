@@ -20,7 +20,11 @@ test('the kernels without fused multiply-add match too', async () => {
   vi.stubEnv('DEEPQM_FMA', '0');
   onTestFinished(() => void vi.unstubAllEnvs());
   const system = randomCluster(20, 5, ELEMENTS);
-  expectWithin((await calculatorFor(writeToyAni())).evaluate(system).energy, toyEnergy(system), 1e-5);
+  expectWithin(
+    (await calculatorFor(writeToyAni(), { engine: 'wasm' })).evaluate(system).energy,
+    toyEnergy(system),
+    1e-5,
+  );
 });
 
 test('each force is the slope of plain float64 ANI', async () => {
@@ -75,6 +79,19 @@ test.each([
   const info = writeToyAni();
   damage(dirname(info));
   await expect(calculatorFor(info)).rejects.toThrow(message);
+});
+
+test('a local model with no shortcut of its own gets the same interaction from three regions', async () => {
+  const toy = await calculatorFor(writeToyAni());
+  const dimers = [{ system: ethanolInWater(), sizeA: 9 }];
+  const [[own], [generic]] = [toy, { ...toy, evaluateChanges: undefined }].map((calculator) =>
+    interactions(calculator, dimers),
+  );
+  expectWithin(
+    [generic.energy, ...generic.atomicEnergies, ...generic.memberEnergies],
+    [own.energy, ...own.atomicEnergies, ...own.memberEnergies],
+    1e-5,
+  );
 });
 
 describeWithReference('against TorchANI in float64', () => {

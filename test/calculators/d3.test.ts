@@ -1,9 +1,16 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseVariant } from '../../src/calculators/d3/damping.js';
 import { instantiate, prepare } from '../../src/calculators/d3/index.js';
 import { fullInteraction, interactions } from '../../src/calculators/interaction.js';
 import { createKernelSpace } from '../../src/kernels/wasm.js';
-import { readJson } from '../support/files.js';
+import { atomsWithin } from '../../src/core/neighbours.js';
+import { atomRange } from '../../src/core/system.js';
+import { cutGroups } from '../../src/pipeline/cut-frame.js';
+import { createLog } from '../../src/pipeline/observer.js';
+import { openSimulation, planRecipe } from '../../src/pipeline/plan.js';
+import { readJson, repo } from '../support/files.js';
+import { readTrajectory, topologyOf } from '../support/frames.js';
 import { plainD3 } from '../support/plain-d3.js';
 import { describeWithReference, reference } from '../support/reference.js';
 import { calculatorFor, ethanolInWater, expectWithin, randomCluster, systemOf } from '../support/systems.js';
@@ -29,6 +36,25 @@ test('the fast path holds between two large groups', async () => {
   const [d3, dimer] = [await calculatorFor('dftd3'), { system: ethanolInWater(), sizeA: 300 }];
   expectWithin(interactions(d3, [dimer])[0].energy, fullInteraction(d3, dimer).energy, 3e-4);
 });
+
+test.each(['dftd3', 'dftd3-bj-b3lyp'])(
+  'the fast path of %s holds in a protein, also with large ions near the ligand',
+  async (model) => {
+    const d3 = await calculatorFor(model);
+    const demo = ['xtc', 'gro'].map((ending) => join(repo, `data/demo/tyk2.${ending}`));
+    const { refs, frames } = await readTrajectory(demo[0], { stride: 25 });
+    const simulation = openSimulation(refs, { topology: await topologyOf(demo[1]), file: demo[1] });
+    const recipe = planRecipe(simulation, { group1: 'Protein', group2: 'MOL', pbc: true }, createLog({}));
+    const dimers = frames.map((frame) => cutGroups(frame, recipe));
+    const { numbers, positions } = dimers[1].system;
+    const near = atomsWithin(positions, atomRange(0, 4670), atomRange(4670, 4702), 9).filter(
+      (atom) => numbers[atom] === 8,
+    );
+    [19, 20, 30, 53].forEach((element, i) => (numbers[near[9 * i]] = element));
+    for (const dimer of dimers)
+      expectWithin(interactions(d3, [dimer])[0].energy, fullInteraction(d3, dimer).energy, 3e-4);
+  },
+);
 
 test('a name chooses the damping, the functional and the three-body term', () => {
   expect(parseVariant('dftd3')).toEqual({ damping: { rs6: 1.217, s8: 0.722 }, threeBody: false });

@@ -5,7 +5,7 @@ import { deepqm } from '../support/cli.js';
 import { copyOf, fixture, readCsv, readText, temporaryFile, temporaryFolder, writeFile } from '../support/files.js';
 import { readSystem } from '../support/frames.js';
 import { plainD3 } from '../support/plain-d3.js';
-import { ethanolInWater, expectWithin, slice } from '../support/systems.js';
+import { ethanolInWater, expectWithin, slice, vectorsOf } from '../support/systems.js';
 import { toyEnergy, writeToyAni } from '../support/toy-ani.js';
 
 const toy = writeToyAni();
@@ -167,4 +167,32 @@ test('the modes take coordinates as given, and warn when molecules look broken',
     ]);
     expect([code, stderr]).toEqual([0, expect.stringMatching(/Warning: Molecules look broken.*atom 9, HO in ETH 1/)]);
   }
+});
+
+test('--relax-within moves the ligand and its surroundings, and nothing else', async () => {
+  const folder = copyOf(fixture('ethanol/frames'));
+  const words = [
+    1,
+    toy,
+    folder,
+    'frame',
+    0,
+    1,
+    fixture('ethanol/index.ndx'),
+    2,
+    4,
+    0.01,
+    2,
+    '--optimize-with',
+    toy,
+    '--relax-within',
+    3,
+  ];
+  expect((await deepqm(['opt_grouped_multi_mol', ...words])).code).toBe(0);
+  const [before, after] = [ethanolInWater(), optimized(folder, 'frame0')].map(({ positions }) => vectorsOf(positions));
+  const apart = (a, b) => Math.hypot(...a.map((x, k) => x - b[k]));
+  expect(after.map((point, i) => apart(point, before[i]) > 0)).toEqual(
+    before.map((point) => before.slice(0, 9).some((other) => apart(point, other) <= 3)),
+  );
+  expect((await deepqm(['opt_multi_mol', ...words])).stderr).toMatch(/needs opt_grouped_multi_mol/);
 });

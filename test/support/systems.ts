@@ -47,8 +47,8 @@ export const slice = ({ numbers, positions }, start, end = numbers.length) => ({
   positions: positions.slice(3 * start, 3 * end),
 });
 
-export async function calculatorFor(name) {
-  return (await instantiateModels(await prepareModels([name], { forces: true })))[0];
+export async function calculatorFor(name, options = {}) {
+  return (await instantiateModels(await prepareModels([name], { forces: true, ...options })))[0];
 }
 
 /** Numbers or arrays of them that differ by no more than `tolerance` anywhere. */

@@ -1,15 +1,20 @@
 import { elementSymbol } from '../../core/elements.js';
 import { EV_PER_HARTREE } from '../../core/units.js';
 import { aevLength, aevWorkSpace, loadAevGrid, type AevGrid } from '../../kernels/aev.js';
-import { NetworkRunner, type PackedNetwork } from '../../kernels/network.js';
-import { Scratch } from '../../kernels/scratch.js';
-import { instantiateKernels, type Address, type KernelSpace, type WasmKernels } from '../../kernels/wasm.js';
+import { rowAddress, TILE_ROWS, withoutEmptyQuads, zeroBatch, type Batch } from '../../kernels/batch.js';
+import type { Engine } from '../../kernels/engines/engine.js';
+import type { PackedNetwork } from '../../kernels/packing.js';
+import type { Scratch } from '../../kernels/scratch.js';
+import type { Address, WasmKernels } from '../../kernels/wasm.js';
 import type { Evaluation, Region } from '../calculator.js';
 import type { Ensemble } from './neurochem.js';
 
 export interface AniData extends Ensemble<PackedNetwork> {
   readonly aevAddress: Address;
 }
+
+/** Energies, energies with forces, or the change in each atom's energy that the other group causes. */
+export type Mode = 'energies' | 'forces' | 'changes';
 
 /** A region at work. Its results are in hartree, summed over members and without self energies, until `conclude`. */
 interface Tally {
@@ -27,93 +32,115 @@ interface Row {
   readonly tally: Tally;
   readonly place: number;
   readonly slot: number;
+  /** Equal for atoms whose descriptors are empty in the same blocks. */
+  readonly kind: number;
 }
-
-/** Rows that pass through the networks together: enough to pay for reading the weights, few enough to stay in cache. */
-const BATCH_ROWS = 192;
 
 /** Evaluates an ANI ensemble in one thread, batching the atoms of each element across regions. */
 export class AniEvaluator {
-  private readonly kernels: WasmKernels;
-  private readonly scratch: Scratch;
-  private readonly runner: NetworkRunner;
+  private readonly speciesOf = new Int8Array(256).fill(-1);
 
   constructor(
     private readonly model: AniData,
-    space: KernelSpace,
+    private readonly kernels: WasmKernels,
+    private readonly scratch: Scratch,
+    private readonly engine: Engine,
   ) {
-    this.kernels = instantiateKernels(space);
-    this.scratch = new Scratch(space);
-    this.runner = new NetworkRunner(space, this.kernels, this.scratch);
+    model.aev.elements.forEach((element, species) => (this.speciesOf[element] = species));
   }
 
-  evaluate(regions: readonly Region[], withForces: boolean): Evaluation[] {
-    return this.scratch.scope(() => {
-      const tallies = regions.map((region) => this.start(region, withForces));
-      const work = aevWorkSpace(this.scratch, Math.max(0, ...tallies.map(({ species }) => species.length)));
-      const rowsBySpecies = this.model.networks.map((): Row[] => []);
+  /** For changes, the first `sizeA` atoms of each region are one group. */
+  evaluate(regions: readonly (Region & { sizeA?: number })[], mode: Mode): Evaluation[] {
+    const { kernels, scratch, model } = this;
+    return scratch.scope(() => {
+      const tallies = regions.map((region) => this.start(region, mode === 'changes' ? (region.sizeA ?? 0) : 0, mode));
+      const work = aevWorkSpace(scratch, Math.max(0, ...tallies.map(({ species }) => species.length)));
+      const rowsBySpecies = model.networks.map((): Row[] => []);
       for (const tally of tallies) {
-        tally.region.centres.forEach((atom, place) =>
-          rowsBySpecies[tally.species[atom]].push({ tally, place, slot: tally.grid.slots[atom] }),
-        );
+        tally.region.centres.forEach((atom, place) => {
+          const slot = tally.grid.slots[atom];
+          rowsBySpecies[tally.species[atom]].push({
+            tally,
+            place,
+            slot,
+            kind: kernels.aevKind(model.aevAddress, tally.grid.address, slot, work),
+          });
+        });
       }
+      const most = mode === 'changes' ? this.engine.batchRows / 2 : this.engine.batchRows;
       rowsBySpecies.forEach((rows, species) => {
+        // A tile skips only what is empty in all its rows, so like goes with like.
+        rows.sort((a, b) => a.kind - b.kind);
         // Batches of equal size, so that none is a costly handful.
-        const size = 4 * Math.ceil(rows.length / Math.ceil(rows.length / BATCH_ROWS) / 4);
+        const size = TILE_ROWS * Math.ceil(rows.length / Math.ceil(rows.length / most) / TILE_ROWS);
         for (let first = 0; first < rows.length; first += size) {
-          this.scratch.scope(() =>
-            this.runBatch(this.model.networks[species], rows.slice(first, first + size), work, withForces),
-          );
+          scratch.scope(() => this.runBatch(model.networks[species], rows.slice(first, first + size), work, mode));
         }
       });
-      return tallies.map((tally) => this.conclude(tally));
+      return tallies.map((tally) => this.conclude(tally, mode));
     });
   }
 
-  private start(region: Region, withForces: boolean): Tally {
+  private start(region: Region, sizeA: number, mode: Mode): Tally {
     const { aev, networks } = this.model;
     const { numbers, positions } = region.system;
-    const species = numbers.map((element) => {
-      const index = aev.elements.indexOf(element);
-      if (index < 0) throw new Error(`This ANI model has no network for ${elementSymbol(element)}.`);
-      return index;
-    });
+    const species = new Uint8Array(numbers.length);
+    for (let atom = 0; atom < numbers.length; atom++) {
+      if (this.speciesOf[numbers[atom]] < 0)
+        throw new Error(`This ANI model has no network for ${elementSymbol(numbers[atom])}.`);
+      species[atom] = this.speciesOf[numbers[atom]];
+    }
     return {
       region,
       species,
-      grid: loadAevGrid(this.scratch, positions, species, aev.radialCutoff),
+      grid: loadAevGrid(this.scratch, positions, species, sizeA, aev.radialCutoff),
       atomic: new Float64Array(region.centres.length),
       members: new Float64Array(networks[0].length),
-      forces: withForces ? this.scratch.float64(positions.length).fill(0) : undefined,
+      forces: mode === 'forces' ? this.scratch.float64(positions.length).fill(0) : undefined,
     };
   }
 
-  private runBatch(members: readonly PackedNetwork[], rows: readonly Row[], work: Address, withForces: boolean): void {
-    const { kernels, runner } = this;
+  private runBatch(members: readonly PackedNetwork[], rows: readonly Row[], work: Address, mode: Mode): void {
+    const { kernels, scratch } = this;
     const { aev, aevAddress } = this.model;
-    const descriptors = runner.zeros(rows.length, aevLength(aev));
+    const zeros = (): Batch => zeroBatch(scratch, kernels, rows.length, aevLength(aev));
+    const [own, foreign, gradient] = [
+      zeros(),
+      mode === 'changes' ? zeros() : undefined,
+      mode === 'forces' ? zeros() : undefined,
+    ];
     rows.forEach(({ tally, slot }, row) =>
-      kernels.aevForward(aevAddress, tally.grid.address, slot, work, runner.rowAddress(descriptors, row)),
+      kernels.aevForward(
+        aevAddress,
+        tally.grid.address,
+        slot,
+        work,
+        rowAddress(own, row),
+        rowAddress(foreign ?? own, row),
+      ),
     );
-    const input = runner.withoutEmptyQuads(descriptors);
-    const gradient = withForces ? runner.zeros(rows.length, aevLength(aev)) : undefined;
-    members.forEach((network, member) => {
-      const energies = runner.run(network, input, gradient);
-      rows.forEach(({ tally, place }, row) => {
-        tally.atomic[place] += energies[row];
-        tally.members[member] += energies[row];
-      });
+    const input = withoutEmptyQuads(scratch, kernels, own);
+    const outputs = this.engine.run(members, {
+      input,
+      change: foreign && withoutEmptyQuads(scratch, kernels, foreign),
+      gradient,
     });
-    rows.forEach(({ tally: { grid, forces }, slot }, row) => {
+    const changed = TILE_ROWS * input.tiles;
+    rows.forEach(({ tally: { atomic, members: sums, grid, forces }, place, slot }, row) => {
+      for (let member = 0; member < outputs.length; member++) {
+        const energy = foreign ? outputs[member][changed + row] - outputs[member][row] : outputs[member][row];
+        atomic[place] += energy;
+        sums[member] += energy;
+      }
       if (gradient && forces)
-        kernels.aevBackward(aevAddress, grid.address, slot, work, runner.rowAddress(gradient, row), forces.byteOffset);
+        kernels.aevBackward(aevAddress, grid.address, slot, work, rowAddress(gradient, row), forces.byteOffset);
     });
   }
 
-  private conclude({ region, species, grid, atomic, members, forces }: Tally): Evaluation {
+  private conclude({ region, species, grid, atomic, members, forces }: Tally, mode: Mode): Evaluation {
     const scale = EV_PER_HARTREE / members.length;
     const selfEnergy = (place: number): number =>
-      EV_PER_HARTREE * this.model.selfEnergies[species[region.centres[place]]];
+      mode === 'changes' ? 0 : EV_PER_HARTREE * this.model.selfEnergies[species[region.centres[place]]];
     const selfTotal = atomic.reduce((sum, _, place) => sum + selfEnergy(place), 0);
     return {
       energy: selfTotal + scale * atomic.reduce((sum, energy) => sum + energy, 0),

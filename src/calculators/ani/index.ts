@@ -3,7 +3,9 @@
 import { basename, dirname } from 'node:path';
 import { locating } from '../../core/errors.js';
 import { storeAev } from '../../kernels/aev.js';
-import { NetworkRunner, type PackedNetwork } from '../../kernels/network.js';
+import type { EngineChoice } from '../../kernels/engines/engine.js';
+import { createEngine } from '../../kernels/engines/index.js';
+import { NetworkPacker, type PackedNetwork } from '../../kernels/packing.js';
 import { Scratch } from '../../kernels/scratch.js';
 import { instantiateKernels, type KernelSpace } from '../../kernels/wasm.js';
 import {
@@ -17,6 +19,7 @@ import { folderReader, readVerified, type ReadFile } from '../store/published.js
 import { obtainModel } from '../store/store.js';
 import { AniEvaluator, type AniData } from './evaluator.js';
 import { readEnsemble, type Ensemble } from './neurochem.js';
+import { packedEnsemble } from './packed-cache.js';
 import { PUBLISHED_ANI } from './published.js';
 
 export async function prepare(
@@ -25,13 +28,15 @@ export async function prepare(
   options: PrepareOptions,
 ): Promise<PreparedModel<AniData>> {
   const forces = options.forces ?? false;
-  const runner = new NetworkRunner(space, instantiateKernels(space), new Scratch(space));
+  const packer = new NetworkPacker(space, forces);
   const load = (read: ReadFile, infoFile: string): Ensemble<PackedNetwork> =>
-    readEnsemble(read, infoFile, (layers) => runner.pack(layers, forces));
+    readEnsemble(read, infoFile, (layers) => packer.pack(layers));
 
   const published = PUBLISHED_ANI.find((model) => model.name === name.toLowerCase());
   const ensemble = published
-    ? readVerified(published, await obtainModel(published, options.onNotice), (read) => load(read, published.marker))
+    ? packedEnsemble(published, await obtainModel(published, options.onNotice), forces, space, (source) =>
+        readVerified(published, source, (read) => load(read, published.marker)),
+      )
     : locating(name, () => load(folderReader(dirname(name)), basename(name)));
   const outputs: Output[] = ['energy', 'atomicEnergies', 'memberEnergies'];
   return {
@@ -44,7 +49,17 @@ export async function prepare(
   };
 }
 
-export function instantiate(model: PreparedModel<AniData>, space: KernelSpace): Calculator {
-  const evaluator = new AniEvaluator(model.data, space);
-  return localCalculator(model, (regions, request) => evaluator.evaluate(regions, request?.forces ?? false));
+export async function instantiate(
+  model: PreparedModel<AniData>,
+  space: KernelSpace,
+  choice: EngineChoice,
+): Promise<Calculator> {
+  const [kernels, scratch] = [instantiateKernels(space), new Scratch(space)];
+  const evaluator = new AniEvaluator(model.data, kernels, scratch, await createEngine(choice, space, kernels, scratch));
+  return {
+    ...localCalculator(model, (regions, request) =>
+      evaluator.evaluate(regions, request?.forces ? 'forces' : 'energies'),
+    ),
+    evaluateChanges: (regions) => evaluator.evaluate(regions, 'changes'),
+  };
 }

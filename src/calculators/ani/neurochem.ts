@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 import { atomicNumber, elementSymbol, UNKNOWN_ELEMENT } from '../../core/elements.js';
 import { InputError } from '../../core/errors.js';
 import { aevLength, type AevConstants } from '../../kernels/aev.js';
-import type { DenseLayer } from '../../kernels/network.js';
+import type { DenseLayer } from '../../kernels/packing.js';
 import { bunzip } from '../../parsers/compression.js';
 import { normaliseText, parseNumber } from '../../parsers/text.js';
 import type { ReadFile } from '../store/published.js';

@@ -24,7 +24,7 @@ export function instantiate(model: PreparedModel<D3Variant>, space: KernelSpace)
   const sums = new DispersionSums(space, COVALENT_RADII, pairTermsFor(damping));
   return {
     ...modelInfo(model),
-    evaluate: (system, request) => evaluateD3(sums, system, threeBody, request?.forces ?? false),
+    evaluate: (system, request) => evaluateD3(sums, system, threeBody, request),
     interactions: threeBody ? undefined : (dimers) => dimers.map((dimer) => d3Interaction(sums, dimer)),
   };
 }

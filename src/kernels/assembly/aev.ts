@@ -1,8 +1,8 @@
 // ANI's atomic environment vector (Smith, Isayev and Roitberg, Chem. Sci. 8 (2017) 3192) and its gradient.
-// The grid's columns are x, y and z as f64, then the species as i32 on the same 8-byte pitch.
+// The grid's columns are x, y and z as f64, then the species and the group (0 or 1) as a pair of i32.
 // A descriptor is one row of a tile (see dense.ts): four features, then 48 bytes of the other rows.
-import { findRuns, Grid } from './grid';
-import { exp2, log2, LOG2_E, mulAdd, quarterSine, splatAt, square, sumLanes } from './math';
+import { findRuns, Grid, spareOf } from './grid';
+import { exp2, log2, LOG2_E, mulAdd, pinned, quarterSine, splatAt, square, sumLanes } from './math';
 
 /** The descriptor's constants as ../aev.ts writes them. Counts of shifts are in quads of four. */
 @unmanaged
@@ -30,6 +30,8 @@ const CUTOFF: usize = 36;
 const CUTOFF_SLOPE: usize = 40;
 const SPECIES: usize = 44;
 const SLOT: usize = 48;
+/** From the centre's row to the row that gets this neighbour's terms. */
+const ROW_OFFSET: usize = 52;
 
 /** The work space: two tables of distance terms, then the list of neighbours. */
 const SLOPES: usize = 256;
@@ -82,19 +84,22 @@ function pushApart(forces: usize, centre: i32, slot: i32, gradient: v128): void 
  * The radial terms: added to `row`, or with `forces` set, contracted with the gradient in `row`.
  * Packs the neighbours inside the angular cutoff at the front of the list, and returns their end.
  */
-function radial(aev: Aev, grid: Grid, centre: i32, list: usize, row: usize, forces: usize): usize {
+function radial(aev: Aev, grid: Grid, centre: i32, list: usize, row: usize, foreignRow: usize, forces: usize): usize {
   const end = gather(grid, centre, aev.radialCutoff, list);
   const perRadial = f32(1 / aev.radialCutoff);
   const perAngular = f32(1 / aev.angularCutoff);
   const phaseScale = f32x4(-perRadial, perRadial, -perAngular, perAngular);
   const phaseStart = f32x4(1, 0, 1, 0);
-  const exponent = f32x4.splat(-aev.radialEta * LOG2_E);
+  const exponent = pinned(-aev.radialEta * LOG2_E, spareOf(grid));
   const blockSize = aev.radialQuads * QUAD;
+  const labels = grid.columns + 3 * grid.stride;
+  const group = load<u32>(labels + centre * 8, 4);
   let kept = list;
   for (let at = list; at < end; at += NEIGHBOUR) {
     const distance = f32(sqrt(load<f64>(at, DISTANCE)));
     const slot = load<i32>(at, SLOT);
-    const species = load<u32>(grid.columns + 3 * grid.stride + slot * 8);
+    const species = load<u32>(labels + slot * 8);
+    const rowOffset = usize(load<u32>(labels + slot * 8, 4) ^ group) * (foreignRow - row);
     const r = f32x4.splat(distance);
     const unit = f32x4.div(f32x4.replace_lane(v128.load(at), 3, 0), r);
     // cos and sin of πr/2Rc for both cutoffs: fc = cos², and its slope is -(π/Rc)·cos·sin.
@@ -104,7 +109,11 @@ function radial(aev: Aev, grid: Grid, centre: i32, list: usize, row: usize, forc
     let shifts = aev.radialShifts;
     let values = f32x4.splat(0);
     let slopes = values;
-    for (let quad = row + species * blockSize, last = quad + blockSize; quad < last; quad += QUAD, shifts += 16) {
+    for (
+      let quad = row + rowOffset + species * blockSize, last = quad + blockSize;
+      quad < last;
+      quad += QUAD, shifts += 16
+    ) {
       const offset = f32x4.sub(r, v128.load(shifts));
       const gaussian = exp2(f32x4.mul(square(offset), exponent));
       if (forces) {
@@ -126,6 +135,7 @@ function radial(aev: Aev, grid: Grid, centre: i32, list: usize, row: usize, forc
     store<f32>(kept, -Mathf.PI * perAngular * angularCosine * f32x4.extract_lane(trig, 3), CUTOFF_SLOPE);
     store<u32>(kept, species, SPECIES);
     store<i32>(kept, slot, SLOT);
+    store<usize>(kept, rowOffset, ROW_OFFSET);
     kept += usize(f64(distance) < aev.angularCutoff) * NEIGHBOUR;
   }
   return kept;
@@ -136,7 +146,8 @@ function angularBlock(aev: Aev, row: usize, j: usize, k: usize): usize {
   const low = min(load<u32>(j, SPECIES), load<u32>(k, SPECIES));
   const high = max(load<u32>(j, SPECIES), load<u32>(k, SPECIES));
   const pair = ((low * (2 * aev.species - low - 1)) >> 1) + high;
-  return row + (aev.species * aev.radialQuads + pair * 4 * aev.distanceQuads * aev.angleQuads) * QUAD;
+  const target = row + (load<usize>(j, ROW_OFFSET) | load<usize>(k, ROW_OFFSET));
+  return target + (aev.species * aev.radialQuads + pair * 4 * aev.distanceQuads * aev.angleQuads) * QUAD;
 }
 
 /** (1 + cos(θ - shift))/2 for a quad of shifts, from half of cos θ and half of sin θ. */
@@ -144,12 +155,31 @@ function angleBase(shifts: usize, halfCosine: v128, halfSine: v128, half: v128):
   return mulAdd(v128.load(shifts), halfCosine, mulAdd(v128.load(shifts, 16), halfSine, half));
 }
 
-/** Adds the descriptor of the atom in slot `centre` to `row`. `work` holds 512 bytes and 64 for each atom. */
-export function aevForward(aev: Aev, grid: Grid, centre: i32, work: usize, row: usize): void {
-  const end = radial(aev, grid, centre, work + LIST, row, 0);
-  const exponent = f32x4.splat(-aev.angularEta * LOG2_E);
-  const zeta = f32x4.splat(aev.zeta);
-  const half = f32x4.splat(0.5);
+/** A key that is equal for atoms with none, one or more close neighbours of the same species, in each group. */
+export function aevKind(aev: Aev, grid: Grid, centre: i32, work: usize): i32 {
+  const labels = grid.columns + 3 * grid.stride;
+  let once = 0;
+  let twice = 0;
+  for (let at = work, end = gather(grid, centre, aev.angularCutoff, work); at < end; at += NEIGHBOUR) {
+    const label = labels + load<i32>(at, SLOT) * 8;
+    const bit = 2 << (2 * (load<i32>(label) & 7) + 14 * (load<i32>(label, 4) ^ load<i32>(labels + centre * 8, 4)));
+    twice |= once & bit;
+    once |= bit;
+  }
+  // Any neighbour in the other group counts first, then the rarer species of the atom's own.
+  const kind = once | (twice >>> 1);
+  return (i32(kind >>> 14 != 0) << 30) | ((kind & 0x3fff) << 16) | (kind >>> 14);
+}
+
+/**
+ * Adds the descriptor of the atom in slot `centre` to `row`, except that terms with an atom of the other group go to
+ * `foreignRow`. `work` holds 512 bytes and 64 for each atom.
+ */
+export function aevForward(aev: Aev, grid: Grid, centre: i32, work: usize, row: usize, foreignRow: usize): void {
+  const end = radial(aev, grid, centre, work + LIST, row, foreignRow, 0);
+  const exponent = pinned(-aev.angularEta * LOG2_E, spareOf(grid));
+  const zeta = pinned(aev.zeta, spareOf(grid));
+  const half = pinned(0.5, spareOf(grid));
   const tableSize = aev.distanceQuads * 16;
   const pitch = aev.angleQuads * QUAD;
   for (let j = work + LIST; j < end; j += NEIGHBOUR) {
@@ -183,10 +213,10 @@ function addTripleGradient(j: usize, k: usize, cosine: f32, byDistance: f32, byC
 
 /** Given dE/d(descriptor) in `row`, adds the forces that follow to `forces`: three f64 for each slot. */
 export function aevBackward(aev: Aev, grid: Grid, centre: i32, work: usize, row: usize, forces: usize): void {
-  const end = radial(aev, grid, centre, work + LIST, row, forces);
-  const exponent = f32x4.splat(-aev.angularEta * LOG2_E);
-  const zeta = f32x4.splat(aev.zeta);
-  const half = f32x4.splat(0.5);
+  const end = radial(aev, grid, centre, work + LIST, row, row, forces);
+  const exponent = pinned(-aev.angularEta * LOG2_E, spareOf(grid));
+  const zeta = pinned(aev.zeta, spareOf(grid));
+  const half = pinned(0.5, spareOf(grid));
   const tableSize = aev.distanceQuads * 16;
   const pitch = aev.angleQuads * QUAD;
   for (let j = work + LIST; j < end; j += NEIGHBOUR) {

@@ -29,6 +29,10 @@ export function packWeights(
   }
 }
 
+export function clear(values: usize, size: usize): void {
+  for (let at = values; at < values + size; at += 16) v128.store(at, f32x4.splat(0));
+}
+
 /** Zeroes a tile's features under `threshold`, then writes the count and the numbers of its other quads to `list`. */
 export function listActiveQuads(tile: usize, quads: i32, threshold: f32, list: usize): void {
   const limit = f32x4.splat(threshold);
@@ -100,7 +104,7 @@ export function denseStrip(
 }
 
 /**
- * output = input·weights + bias, or with a `bias` of 0, output += input·weights.
+ * output = input·weights + bias, or with a `bias` of 0, + addend, which is laid out like the output and may be it.
  * Each tile has a list of the input quads to use, as `listActiveQuads` writes it. Sizes are in bytes.
  */
 export function dense(
@@ -113,14 +117,15 @@ export function dense(
   panels: usize,
   panelSize: usize,
   bias: usize,
+  addend: usize,
   output: usize,
   outputTileSize: usize,
 ): void {
   for (let panel: usize = 0; panel < panelCount; panel++) {
     for (let tile = 0; tile < tiles; tile++) {
       for (let half: usize = 0; half < 2; half++) {
-        const out = output + tile * outputTileSize + (4 * panel + 2 * half) * QUAD;
-        const start = bias ? bias + panel * 64 + half * 32 : out;
+        const at = tile * outputTileSize + (4 * panel + 2 * half) * QUAD;
+        const start = bias ? bias + panel * 64 + half * 32 : addend + at;
         const strip = panels + panel * panelSize + half * 32;
         denseStrip(
           input + tile * inputTileSize,
@@ -129,7 +134,7 @@ export function dense(
           start,
           bias ? 0 : 16,
           bias ? 16 : QUAD,
-          out,
+          output + at,
         );
       }
     }

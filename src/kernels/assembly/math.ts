@@ -11,6 +11,15 @@ export function splatAt(address: usize): v128 {
   return v128.load32_splat(address);
 }
 
+/**
+ * `value` in all lanes, by way of four bytes of the thread's own memory. V8 moves plain arithmetic into the loop that
+ * uses it, to be done again in each round; it leaves a load where it is.
+ */
+export function pinned(value: f32, spare: usize): v128 {
+  store<f32>(spare, value);
+  return v128.load32_splat(spare);
+}
+
 export function ones(): v128 {
   return v128.load32_splat(EXP2);
 }
