@@ -27,3 +27,55 @@ export function writeDistinctFrames(source: string, target: string, count: numbe
     writeFileSync(join(target, `frame${i}.pdb`), i < originals.length ? text : jittered(), 'latin1');
   }
 }
+
+/** Where the nine copies go, in sizes of the original. */
+const COPY_PLACES = [
+  [1, 0, 0],
+  [-1, 0, 0],
+  [0, 1, 0],
+  [0, -1, 0],
+  [0, 0, 1],
+  [0, 0, -1],
+  [1, 1, 0],
+  [-1, -1, 0],
+  [1, -1, 0],
+];
+
+/** Writes frames with nine more copies of `partner` packed around the original, and returns an index of both groups. */
+export function writeTenfoldFrames(
+  files: readonly string[],
+  ligand: Int32Array,
+  partner: Int32Array,
+  target: string,
+): string {
+  mkdirSync(target, { recursive: true });
+  files.forEach((file, i) => {
+    const lines = readFileSync(file, 'latin1').match(/^(ATOM {2}|HETATM).*/gm) ?? [];
+    const own = Array.from(partner, (atom) => lines[atom]);
+    const coordinate = (line: string, k: number): number => Number(line.slice(30 + 8 * k, 38 + 8 * k));
+    const sizes = [0, 1, 2]
+      .map((k) => own.map((line) => coordinate(line, k)).sort((a, b) => a - b))
+      .map((values) => values[values.length - 1] - values[0] + 3);
+    const copies = COPY_PLACES.flatMap((place) =>
+      own.map(
+        (line) =>
+          line.slice(0, 30) +
+          place.map((n, k) => (coordinate(line, k) + n * sizes[k]).toFixed(3).padStart(8)).join('') +
+          line.slice(54),
+      ),
+    );
+    writeFileSync(
+      join(target, `frame${i}.pdb`),
+      [...Array.from(ligand, (atom) => lines[atom]), ...own, ...copies, 'END\n'].join('\n'),
+      'latin1',
+    );
+  });
+  const numbers = (first: number, count: number): string =>
+    Array.from({ length: count }, (_, i) => first + i).join('\n');
+  const index = join(target, 'index.ndx');
+  writeFileSync(
+    index,
+    `[ Ligand ]\n${numbers(1, ligand.length)}\n[ Partner ]\n${numbers(1 + ligand.length, 10 * partner.length)}\n`,
+  );
+  return index;
+}

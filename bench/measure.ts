@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 export interface Measurement {
   readonly seconds: number;
   readonly peakMegabytes?: number;
+  readonly stdout: string;
 }
 
 const COMMAND = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
@@ -12,11 +13,11 @@ const REPORT_MEMORY =
 
 function timed(what: string, start: () => SpawnSyncReturns<string>): Measurement {
   const began = performance.now();
-  const { status, stderr, error } = start();
+  const { status, stdout, stderr, error } = start();
   const seconds = (performance.now() - began) / 1000;
   if (status !== 0) throw new Error(`${what} failed:\n${error?.message ?? stderr}`);
   const kilobytes = /maxRSS (\d+)\s*$/.exec(stderr)?.[1];
-  return { seconds, peakMegabytes: kilobytes === undefined ? undefined : (1024 * Number(kilobytes)) / 1e6 };
+  return { seconds, stdout, peakMegabytes: kilobytes === undefined ? undefined : (1024 * Number(kilobytes)) / 1e6 };
 }
 
 /** Times the whole process of deepqm-ts, from start to exit. */
