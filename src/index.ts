@@ -1,12 +1,16 @@
 // The library. Everything here is a promise to users, so it grows only on purpose.
-export type { Coefficients } from './analysis/lie.js';
+export type { FreeEnergy } from './analysis/lie.js';
 export type { Estimate } from './analysis/statistics.js';
 export { DEEPQM_MODES, runDeepqm, type DeepqmMode, type DeepqmOptions, type DeepqmResult } from './api/deepqm.js';
 export { demo, type DemoOptions } from './api/demo.js';
+export { estimators, type EstimatorsOptions, type EstimatorsResult } from './api/estimators.js';
+export { fit, type FitOptions, type FitResult } from './api/fit.js';
 export { info, type GroupInfo, type InfoOptions, type InfoResult } from './api/info.js';
 export { lie, type LieOptions, type LieResult } from './api/lie.js';
 export { addModels, fetchModel, listModels, type ModelStatus } from './api/models.js';
-export { run, type RunOptions, type RunResult } from './api/run.js';
+export { report, type ReportOptions, type ReportResult } from './api/report.js';
+export type { RunOptions } from './api/run-options.js';
+export { run, type RunResult } from './api/run.js';
 export {
   loadModel,
   singlePoint,
@@ -20,4 +24,5 @@ export {
 export { InputError } from './core/errors.js';
 export type { EngineOptions } from './kernels/engines/engine.js';
 export type { Observer } from './pipeline/observer.js';
+export type { Coefficients, FitError } from './report/presets.js';
 export type { RunSettings, RunSummary } from './report/summary-json.js';

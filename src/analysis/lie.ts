@@ -1,55 +1,116 @@
-// The linear interaction energy: ΔG = α·⟨diff_dftd3⟩ + β·⟨diff_ani⟩ + γ.
-import { InputError, listInWords, quote } from '../core/errors.js';
+// The linear interaction energy, ΔG = γ + Σ weight·term. deepQM's form has the terms dftd3 (α) and ani2x (β).
+import {
+  bootstrapInterval,
+  equilibrationFrame,
+  estimate,
+  mean,
+  statisticalInefficiency,
+  variance,
+  type Estimate,
+} from './statistics.js';
 
-export interface Coefficients {
-  /** The weight of the dispersion energy. */
-  readonly alpha: number;
-  /** The weight of the ANI energy. */
-  readonly beta: number;
-  /** In kcal/mol. */
-  readonly gamma: number;
-}
-
-/** Akkus et al., J. Chem. Inf. Model. 62 (2022) 4095, and Temel et al., J. Comput. Chem., doi 10.1002/jcc.27022. */
-export const PRESETS = {
-  'binding-ani': { alpha: 0, beta: 0.127, gamma: -5.111 },
-  'binding-ani-d3': { alpha: -0.0353, beta: 0.1487, gamma: -5.9866 },
-  'solvation-ani': { alpha: 0, beta: 0.272, gamma: -2.164 },
-  'solvation-ani-d3': { alpha: -0.057, beta: 0.208, gamma: -1.23 },
-} as const satisfies Record<string, Coefficients>;
-
-export const DEFAULT_PRESET = 'binding-ani';
-
-/** The models that the presets were fitted for. */
-export const FITTED_POTENTIAL = 'ani2x';
-export const FITTED_DISPERSION = 'dftd3';
-
-/** deepQM's 38.94 kT/eV × 0.593 kcal/mol per kT. It is 0.13% above the exact factor, but the presets assume it. */
-const LIE_KCAL_PER_EV = 38.94 * 0.593;
-
-export function presetCoefficients(name: string): Coefficients {
-  if (Object.hasOwn(PRESETS, name)) return PRESETS[name as keyof typeof PRESETS];
-  throw new InputError(`There is no preset ${quote(name)}. The presets are ${listInWords(Object.keys(PRESETS))}.`);
-}
+/** deepQM's factors. Their product is 0.13% above the exact kcal/mol per eV, but its presets assume it. */
+export const KT_PER_EV = 38.94;
+export const KCAL_PER_KT = 0.593;
 
 export function inKcal(energies: Float64Array): Float64Array {
-  return energies.map((energy) => energy * LIE_KCAL_PER_EV);
+  return energies.map((energy) => energy * KT_PER_EV * KCAL_PER_KT);
 }
 
-/** One model's part in the formula, in kcal/mol. */
-export interface LieTerm {
-  readonly weight: number;
-  readonly energiesKcal: Float64Array;
-  /** The change in the ligand's solvation on binding. */
-  readonly solventShiftKcal: number;
+/** The ligand's solvent-accessible surface, in Å². */
+export const AREA = 'area';
+
+/** Values for each frame, by name: each model's interaction energy in kcal/mol, and AREA. */
+export type Columns = ReadonlyMap<string, Float64Array>;
+
+/** A term is a column's mean, or with sd_ or var_ in front, its standard deviation or variance over the frames. */
+export function parseTerm(term: string): { statistic: string; column: string } {
+  const [, statistic = 'mean', column] = /^(?:(sd|var)_)?(?:diff_)?(.*)$/s.exec(term) ?? [];
+  return { statistic, column };
 }
 
-/** ΔG of each frame, in kcal/mol. */
-export function freeEnergies(terms: readonly LieTerm[], gamma: number): Float64Array {
-  return terms[0].energiesKcal.map((_, frame) =>
-    terms.reduce(
-      (sum, { weight, energiesKcal, solventShiftKcal }) => sum + weight * (energiesKcal[frame] + solventShiftKcal),
-      gamma,
-    ),
+export interface Formula {
+  /** In kcal/mol. */
+  readonly gamma: number;
+  readonly weights: Readonly<Record<string, number>>;
+}
+
+/** The frames that a free energy comes from. */
+export interface Samples {
+  readonly columns: Columns;
+  /** The ligand's interaction with its solvent: in the same frames as `columns`, and in a simulation of its own. */
+  readonly solvent?: { readonly bound: Columns; readonly free: Columns };
+}
+
+/** A series whose mean is the term. For sd_ it is the linearisation, so that errors follow as for any mean. */
+function termSeries(columns: Columns, term: string, first: number): Float64Array {
+  const { statistic, column } = parseTerm(term);
+  const values = columns.get(column)?.subarray(first);
+  if (!values) throw new Error(`There are no values for the term ${term}.`);
+  if (statistic === 'mean') return values;
+  const [centre, sd] = [mean(values), Math.sqrt(variance(values))];
+  return values.map((value) =>
+    statistic === 'var' ? (value - centre) ** 2 : sd && (sd + (value - centre) ** 2 / sd) / 2,
   );
+}
+
+function weightedSum(columns: Columns, weights: Formula['weights'], first: number): Float64Array {
+  const parts = Object.entries(weights).map(([term, weight]) =>
+    termSeries(columns, term, first).map((value) => weight * value),
+  );
+  return parts.reduce((sum, part) => sum.map((value, frame) => value + part[frame]));
+}
+
+/** ΔG of each frame from `first` on, in kcal/mol. */
+export function freeEnergySeries({ columns, solvent }: Samples, { gamma, weights }: Formula, first = 0): Float64Array {
+  const series = weightedSum(columns, weights, first).map((value) => value + gamma);
+  if (!solvent) return series;
+  const [bound, free] = [weightedSum(solvent.bound, weights, first), mean(weightedSum(solvent.free, weights, 0))];
+  return series.map((value, frame) => value + bound[frame] - free);
+}
+
+/** The value of one term, solvent legs included. */
+export function termValue(samples: Samples, term: string, first = 0): number {
+  return mean(freeEnergySeries(samples, { gamma: 0, weights: { [term]: 1 } }, first));
+}
+
+/** A free energy in kcal/mol with its sampling error, which says nothing of the fit's error against experiment. */
+export interface FreeEnergy extends Estimate {
+  /** The 95% interval, from a block bootstrap. Null for fewer than five frames. */
+  readonly interval: readonly [number, number] | null;
+  /** How many frames make one independent sample. */
+  readonly inefficiency: number;
+  readonly effectiveSamples: number;
+  /** Where the series seems to be equilibrated, counting frames from 0. */
+  readonly equilibrationFrame: number;
+  /** The first frame in the average: 0, or on request `equilibrationFrame`. */
+  readonly firstFrame: number;
+}
+
+/** Adds the error of an independent series that shifts the result. */
+export function withIndependent(result: FreeEnergy, series: Float64Array): FreeEnergy {
+  const [{ sem }, interval] = [estimate(series), bootstrapInterval(series)];
+  const reach =
+    result.interval && interval && Math.hypot(result.interval[1] - result.interval[0], interval[1] - interval[0]) / 2;
+  return {
+    ...result,
+    sem: result.sem === null || sem === null ? null : Math.hypot(result.sem, sem),
+    interval: reach === null ? null : [result.mean - reach, result.mean + reach],
+  };
+}
+
+export function freeEnergy(samples: Samples, formula: Formula, equilibrate: boolean): FreeEnergy {
+  const start = equilibrationFrame(freeEnergySeries(samples, formula));
+  const firstFrame = equilibrate ? start : 0;
+  const series = freeEnergySeries(samples, formula, firstFrame);
+  const inefficiency = statisticalInefficiency(series);
+  const result = {
+    ...estimate(series),
+    interval: bootstrapInterval(series),
+    inefficiency,
+    effectiveSamples: series.length / inefficiency,
+    equilibrationFrame: start,
+    firstFrame,
+  };
+  return samples.solvent ? withIndependent(result, weightedSum(samples.solvent.free, formula.weights, 0)) : result;
 }

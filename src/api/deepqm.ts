@@ -154,7 +154,7 @@ export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
       return [0, name, ...cells.map(roundEnergy)];
     };
     const job = { models: modelSet, recipe, elements, totals: true, optimisation };
-    await writeRows(pool.evaluate(job, frames), frames.length, file, toRow, options, log);
+    await writeRows(pool.evaluate(job, frames), frames.length, [file], (result) => [toRow(result)], options, log);
     return { csvPath: file.path, frameCount: frames.length, unconverged, warnings: log.warnings };
   } finally {
     await pool.close();

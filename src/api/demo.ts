@@ -1,6 +1,7 @@
 import { packagePath } from '../core/files.js';
 import { isPresent } from './models.js';
-import { run, type RunOptions, type RunResult } from './run.js';
+import type { RunOptions } from './run-options.js';
+import { run, type RunResult } from './run.js';
 
 export type DemoOptions = Pick<
   RunOptions,

@@ -1,37 +1,50 @@
-import {
-  DEFAULT_PRESET,
-  FITTED_DISPERSION,
-  FITTED_POTENTIAL,
-  freeEnergies,
-  presetCoefficients,
-  type Coefficients,
-} from '../analysis/lie.js';
+import { freeEnergy, freeEnergySeries, withIndependent, type Formula, type FreeEnergy } from '../analysis/lie.js';
 import { estimate, mean, type Estimate } from '../analysis/statistics.js';
 import { InputError } from '../core/errors.js';
 import { writeAtomically } from '../core/files.js';
-import { createLog, type Observer } from '../pipeline/observer.js';
-import { formatSummary, type SummaryContent } from '../report/summary-dat.js';
-import { interactionsKcal, readEnergyTable } from './energy-table.js';
-import { mismatchWarning } from './preset-check.js';
+import { createLog, type Log, type Observer } from '../pipeline/observer.js';
+import { interactionsKcal, readEnergyTable } from '../report/energy-table.js';
+import {
+  applyPreset,
+  checkTakesSolvent,
+  coefficientsOf,
+  DEFAULT_PRESET,
+  isDispersion,
+  lieFormula,
+  loadPreset,
+  modelsOf,
+  type Coefficients,
+  type FitError,
+} from '../report/presets.js';
+import { columnsFor } from '../report/run-folder.js';
+import { formatSummary, type SolventTerm } from '../report/summary-dat.js';
+import { warnOfSampling } from './run-summary.js';
 
 /** Give a preset or coefficients. A coefficient that is left out is that of binding-ani. */
-export interface LieOptions extends Partial<Coefficients>, Observer {
+export interface LieOptions extends Observer {
   /** The CSV of a grouped mode, or the energies.csv of a run. */
   readonly csv: string;
-  /** The model that β weighs; by default ani2x. */
+  /** The model that β weighs; by default the preset's. */
   readonly model?: string;
+  /** A built-in preset, or a file from `fit`. */
   readonly preset?: string;
+  readonly alpha?: number;
+  readonly beta?: number;
+  readonly gamma?: number;
   /** The free ligand's interaction with its solvent: a number in kcal/mol, or that leg's CSV. */
   readonly solventFree?: number | string;
   /** The same for the bound ligand. */
   readonly solventBound?: number | string;
+  /** Leave out the frames before the detected equilibration. */
+  readonly equilibrate?: boolean;
   /** Where to write the summary. Without it, nothing is written. */
   readonly summaryFile?: string;
 }
 
 export interface LieResult {
-  /** In kcal/mol. `sd` and `sem` come from the frames of `csv` alone, not from the solvent legs. */
-  readonly deltaG: Estimate;
+  /** In kcal/mol. The errors of solvent legs that are files are added as independent ones. */
+  readonly deltaG: FreeEnergy;
+  readonly fitError: FitError | null;
   readonly coefficients: Coefficients;
   /** Each model's interaction energy in kcal/mol. */
   readonly terms: Readonly<Record<string, Estimate>>;
@@ -41,67 +54,83 @@ export interface LieResult {
   readonly text: string;
 }
 
-function chooseCoefficients({ preset, alpha, beta, gamma, onNotice }: LieOptions): Coefficients {
+function chooseFormula(
+  { preset: name, alpha, beta, gamma, model }: LieOptions,
+  log: Log,
+): Pick<LieResult, 'coefficients' | 'fitError'> {
   const typed = [alpha, beta, gamma].filter((value) => value !== undefined);
-  if (preset !== undefined && typed.length > 0)
+  if (name !== undefined && typed.length > 0)
     throw new InputError('Give either a preset or the coefficients α, β and γ, not both.');
   if (!typed.every(Number.isFinite)) throw new InputError('The coefficients α, β and γ must be numbers.');
-  const defaults = presetCoefficients(preset ?? DEFAULT_PRESET);
-  const chosen = { alpha: alpha ?? defaults.alpha, beta: beta ?? defaults.beta, gamma: gamma ?? defaults.gamma };
-  if (preset === undefined && typed.length < 3) {
-    onNotice?.(
-      `Using α = ${chosen.alpha}, β = ${chosen.beta} and γ = ${chosen.gamma}; what was not given is from ${DEFAULT_PRESET}.`,
+  const preset = loadPreset(name ?? DEFAULT_PRESET);
+  const available = model === undefined ? modelsOf(preset) : [model, ...modelsOf(preset).filter(isDispersion)];
+  // A β of the user's own is fitted for whichever model they name.
+  const applied = applyPreset(preset, available, beta === undefined ? log.warn : () => undefined);
+  if (name !== undefined) return { coefficients: applied, fitError: log.warnings.length > 0 ? null : preset.fitError };
+  const coefficients = coefficientsOf(
+    lieFormula(alpha ?? applied.alpha, beta ?? applied.beta, gamma ?? applied.gamma, model),
+  );
+  if (typed.length < 3)
+    log.note(
+      `Using α = ${coefficients.alpha}, β = ${coefficients.beta} and γ = ${coefficients.gamma}; what was not given is from ${DEFAULT_PRESET}.`,
     );
-  }
-  return chosen;
+  return { coefficients, fitError: null };
 }
 
-/** One pair of typed numbers for all models, or each model's own averages from the legs' files. */
-function solventTerms(
+/** The shift of ΔG: from one pair of typed numbers for all models, or from each model's own averages in the legs. */
+function solventShift(
   { solventFree: free, solventBound: bound }: LieOptions,
-  models: readonly string[],
-): NonNullable<SummaryContent['solventTerms']> {
-  if (free === undefined && bound === undefined) return [];
-  if (typeof free === 'number' && typeof bound === 'number' && Number.isFinite(bound - free)) return [{ free, bound }];
+  formula: Formula,
+): { lines: SolventTerm[]; shift: number; legs: Float64Array[] } {
+  if (free === undefined && bound === undefined) return { lines: [], shift: 0, legs: [] };
+  checkTakesSolvent(formula);
+  if (typeof free === 'number' && typeof bound === 'number' && Number.isFinite(bound - free)) {
+    return {
+      lines: [{ free, bound }],
+      shift: Object.values(formula.weights).reduce((sum, weight) => sum + weight * (bound - free), 0),
+      legs: [],
+    };
+  }
   if (typeof free !== 'string' || typeof bound !== 'string') {
     throw new InputError(
       'The solvent terms come as a pair: give -ls_in_ls and -ls_in_pls, both as numbers in kcal/mol or both as CSV files.',
     );
   }
-  const legs = [free, bound].map(readEnergyTable);
-  return models.map((model) => ({
+  const [tables, models] = [[free, bound].map(readEnergyTable), Object.keys(formula.weights)];
+  const legs = tables.map((table) => freeEnergySeries({ columns: columnsFor(table, models) }, formula));
+  const lines = models.map((model) => ({
     model,
-    free: mean(interactionsKcal(legs[0], model)),
-    bound: mean(interactionsKcal(legs[1], model)),
+    free: mean(interactionsKcal(tables[0], model)),
+    bound: mean(interactionsKcal(tables[1], model)),
   }));
+  return { lines, shift: mean(legs[1]) - mean(legs[0]), legs };
 }
 
 /** The free energy from a table of interaction energies. */
 export function lie(options: LieOptions): LieResult {
-  const { warnings, warn } = createLog(options);
-  const coefficients = chooseCoefficients(options);
-  const { alpha, beta, gamma } = coefficients;
+  const log = createLog(options);
+  const { coefficients, fitError } = chooseFormula(options, log);
   const table = readEnergyTable(options.csv);
-  const weighted = [
-    ...(alpha === 0 ? [] : [{ model: FITTED_DISPERSION, weight: alpha }]),
-    { model: options.model ?? FITTED_POTENTIAL, weight: beta },
-  ];
-  const models = weighted.map(({ model }) => model);
-  const mismatch = options.beta === undefined && mismatchWarning(options.preset ?? DEFAULT_PRESET, models);
-  if (mismatch) warn(mismatch);
+  const columns = columnsFor(table, Object.keys(coefficients.weights));
+  const { lines, shift, legs } = solventShift(options, coefficients);
+  const deltaG = legs.reduce(
+    withIndependent,
+    freeEnergy({ columns }, { ...coefficients, gamma: coefficients.gamma + shift }, options.equilibrate ?? false),
+  );
+  warnOfSampling(deltaG, log);
 
-  const solvent = solventTerms(options, models);
-  const lieTerms = weighted.map(({ model, weight }) => {
-    const legs = solvent.find((term) => (term.model ?? model) === model);
-    return {
-      weight,
-      energiesKcal: interactionsKcal(table, model),
-      solventShiftKcal: legs ? legs.bound - legs.free : 0,
-    };
-  });
-  const terms = models.map((model, m) => [model, estimate(lieTerms[m].energiesKcal)] as const);
-  const deltaG = estimate(freeEnergies(lieTerms, gamma));
-  const text = formatSummary({ terms, solventTerms: solvent, deltaG });
+  const terms = modelsOf(coefficients).map(
+    (model) => [model, estimate(interactionsKcal(table, model).subarray(deltaG.firstFrame))] as const,
+  );
+  const text = formatSummary({ terms, solventTerms: lines, deltaG });
   if (options.summaryFile !== undefined) writeAtomically(options.summaryFile, text);
-  return { deltaG, coefficients, terms: Object.fromEntries(terms), frameCount: table.rows.length, warnings, text };
+  return {
+    deltaG,
+    fitError,
+    coefficients,
+    terms: Object.fromEntries(terms),
+    frameCount: table.rows.length,
+    warnings: log.warnings,
+    text,
+  };
 }

@@ -15,8 +15,6 @@ export interface ModelInfo {
   readonly outputs: readonly Output[];
   /** How far an atom's energy depends on other atoms, in Å. Infinity for a model that is not local. */
   readonly range: number;
-  /** Its place in the LIE formula: `potential` takes β, and `dispersion` α. */
-  readonly role: 'potential' | 'dispersion';
 }
 
 export interface Request {
@@ -81,8 +79,8 @@ export interface ModelFamily<Data = unknown> {
   instantiate(model: PreparedModel<Data>, space: KernelSpace, engine: EngineChoice): Promise<Calculator> | Calculator;
 }
 
-export function modelInfo({ name, elements, outputs, range, role }: ModelInfo): ModelInfo {
-  return { name, elements, outputs, range, role };
+export function modelInfo({ name, elements, outputs, range }: ModelInfo): ModelInfo {
+  return { name, elements, outputs, range };
 }
 
 /** A whole calculator, periodic cells included, from a local model's evaluation of regions. */

@@ -22,7 +22,6 @@ export function sumInfo(parts: readonly ModelInfo[]): ModelInfo {
       (output) => output !== 'memberEnergies' && parts.every(({ outputs }) => outputs.includes(output)),
     ),
     range: Math.max(...parts.map(({ range }) => range)),
-    role: parts.some(({ role }) => role === 'potential') ? 'potential' : 'dispersion',
   };
 }
 

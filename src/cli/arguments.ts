@@ -31,7 +31,7 @@ export const numberOption = (name: string, describe: string): Option<number> =>
 
 export const PRESET_OPTION = textOption(
   '--preset',
-  'binding-ani (default), binding-ani-d3, solvation-ani or solvation-ani-d3',
+  'binding-ani (default), binding-ani-d3, solvation-ani, solvation-ani-d3, hydration, or a file from fit',
 );
 export const WORKERS_OPTION = {
   ...numberOption('-j', 'Worker threads (default: one for each core)'),
@@ -70,4 +70,9 @@ export const ENGINE_OPTIONS = {
     'cpu (default), or gpu with @tensorflow/tfjs-node-gpu',
     (text) => text as EngineOptions['device'],
   ),
+} as const;
+
+export const EQUILIBRATE_OPTION = {
+  type: 'boolean',
+  describe: 'Leave out the frames before the detected equilibration',
 } as const;

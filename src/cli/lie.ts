@@ -1,6 +1,7 @@
 import type { Argv } from 'yargs';
 import { lie } from '../index.js';
-import { looksNumeric, numberOption, option, PRESET_OPTION, textOption } from './arguments.js';
+import { EQUILIBRATE_OPTION, looksNumeric, numberOption, option, PRESET_OPTION, textOption } from './arguments.js';
+import { describeErrors } from './free-energy.js';
 import { observed } from './terminal.js';
 
 const numberOrPath = (text: string): number | string => (looksNumeric(text) ? Number(text) : text);
@@ -15,6 +16,7 @@ export function lieCommand(parser: Argv): void {
           in: { ...textOption('-in', 'The CSV of a grouped mode or of run'), alias: 'csv_path', demandOption: true },
           ani: { ...textOption('-ani', 'The model that β weighs (default: ani2x)'), alias: 'ani_method' },
           preset: PRESET_OPTION,
+          equilibrate: EQUILIBRATE_OPTION,
           alpha: { ...numberOption('-a', 'α, the weight of dftd3'), alias: 'a' },
           beta: { ...numberOption('-b', 'β, the weight of ANI'), alias: 'b' },
           gamma: { ...numberOption('-g', 'γ, in kcal/mol'), alias: 'g' },
@@ -22,9 +24,33 @@ export function lieCommand(parser: Argv): void {
           ls_in_pls: option('-ls_in_pls', 'Ligand-solvent energy in the complex: kcal/mol, or a CSV', numberOrPath),
         })
         .example('$0 lie -in trjmol_SP_energies_1_13.csv --preset binding-ani-d3', ''),
-    async ({ in: csv, ani: model, preset, alpha, beta, gamma, ls_in_ls: solventFree, ls_in_pls: solventBound }) => {
-      const options = { csv, model, preset, alpha, beta, gamma, solventFree, solventBound, summaryFile: 'Summary.dat' };
-      process.stdout.write((await observed((observer) => lie({ ...options, ...observer }))).text);
+    async ({
+      in: csv,
+      ani: model,
+      preset,
+      equilibrate,
+      alpha,
+      beta,
+      gamma,
+      ls_in_ls: solventFree,
+      ls_in_pls: solventBound,
+    }) => {
+      const options = {
+        csv,
+        model,
+        preset,
+        equilibrate,
+        alpha,
+        beta,
+        gamma,
+        solventFree,
+        solventBound,
+        summaryFile: 'Summary.dat',
+      };
+      const { text, deltaG, fitError } = await observed((observer) => lie({ ...options, ...observer }));
+      process.stdout.write(text);
+      // Scripts written for deepQM may take all of stdout for Summary.dat.
+      console.error(describeErrors(deltaG, fitError));
     },
   );
 }

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type Yargs from 'yargs/yargs';
 import { InputError } from '../index.js';
+import { estimatorsCommand, fitCommand, reportCommand } from './analysis.js';
 import { deepqmCommands } from './deepqm.js';
 import { infoCommand } from './info.js';
 import { lieCommand } from './lie.js';
@@ -41,7 +42,18 @@ const parser = yargs(process.argv.slice(2))
   .fail((message: string | null, error: Error) => {
     throw message ? new InputError(`${message}\nSee deepqm-ts --help.`) : error;
   });
-for (const register of [runCommand, infoCommand, lieCommand, spCommand, demoCommand, modelsCommand, deepqmCommands])
+for (const register of [
+  runCommand,
+  infoCommand,
+  lieCommand,
+  estimatorsCommand,
+  fitCommand,
+  reportCommand,
+  spCommand,
+  demoCommand,
+  modelsCommand,
+  deepqmCommands,
+])
   register(parser);
 
 try {

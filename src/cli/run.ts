@@ -1,11 +1,21 @@
 import type { Argv } from 'yargs';
 import { demo, run, type RunResult } from '../index.js';
-import { ENGINE_OPTIONS, FILE_OPTIONS, numberOption, PRESET_OPTION, textOption, WORKERS_OPTION } from './arguments.js';
+import {
+  ENGINE_OPTIONS,
+  EQUILIBRATE_OPTION,
+  FILE_OPTIONS,
+  numberOption,
+  PRESET_OPTION,
+  textOption,
+  WORKERS_OPTION,
+} from './arguments.js';
+import { describeErrors } from './free-energy.js';
 import { observed } from './terminal.js';
 
-function print({ text, output }: RunResult): void {
+function print({ text, output, deltaG, fitError }: RunResult): void {
   process.stdout.write(text);
-  console.error(`The results are in ${output}`);
+  if (deltaG) console.log(describeErrors(deltaG, fitError));
+  console.error(`The results are in ${output}; start with report.html.`);
 }
 
 export function runCommand(parser: Argv): void {
@@ -19,7 +29,7 @@ export function runCommand(parser: Argv): void {
           frames: { ...FILE_OPTIONS.frames, demandOption: true },
           group1: { ...textOption('--group1', 'A number, a name, or a union such as 1_15'), demandOption: true },
           group2: { ...textOption('--group2', 'The other group'), demandOption: true },
-          models: { type: 'string', array: true, describe: 'Default: ani2x, and dftd3 if the preset needs it' },
+          models: { type: 'string', array: true, describe: 'Default: those of the preset' },
           preset: PRESET_OPTION,
           output: { ...textOption('-o', 'Folder for the results (default: deepqm-results)'), alias: 'o' },
           workers: WORKERS_OPTION,
@@ -30,6 +40,14 @@ export function runCommand(parser: Argv): void {
           stride: numberOption('--stride', 'Take every n-th frame'),
           shell: numberOption('--shell', 'Keep only the solvent within this many Å of the solute'),
           pbc: { type: 'boolean', describe: 'Undo the periodic box (default); --no-pbc takes coordinates as given' },
+          equilibrate: EQUILIBRATE_OPTION,
+          alanine: { type: 'string', array: true, describe: 'Residues to mutate to alanine in turn, such as LEU93' },
+          solvent: textOption('--solvent', "The solvent's group, for the change in the ligand's solvation"),
+          'free-frames': { type: 'string', array: true, describe: 'A simulation of the ligand alone in its solvent' },
+          'free-topology': textOption('--free-topology', 'Its topology'),
+          'free-index': textOption('--free-index', 'Its index file'),
+          'free-ligand': textOption('--free-ligand', "The ligand's group there, if it differs"),
+          'free-solvent': textOption('--free-solvent', "The solvent's group there, if it differs"),
           totals: { type: 'boolean', describe: 'Also write E(A+B), E(A) and E(B); much slower' },
         })
         .example('$0 run -f md.xtc -s md.tpr --group1 Protein --group2 LIG', ''),

@@ -42,6 +42,10 @@ export interface PairSum extends Sum {
   readonly centreSlopes?: Float64Array;
   /** With the same atoms on both sides: count each pair once, for one of its atoms. */
   readonly once?: boolean;
+  /** Gets the energy of each centre's pairs. */
+  readonly byCentre: Float64Array;
+  /** Gets the energy of the same pairs by their other atom. */
+  readonly byOther?: Float64Array;
 }
 
 /** The size of a cell in shortest cutoffs, and at most in Å. Smaller cells trim more pairs, but cut the rest into shorter runs. */
@@ -54,7 +58,7 @@ type Grid32 = KernelGrid<Float32Array>;
 function setWeightColumns({ atoms, columns, pitch }: Grid32, weights: Float64Array, references: number): void {
   for (let b = 0; b < references; b++) {
     for (let slot = 0; slot < atoms.length; slot++)
-      columns[(3 + b) * pitch + slot] = weights[REFERENCES * atoms[slot] + b];
+      columns[(4 + b) * pitch + slot] = weights[REFERENCES * atoms[slot] + b];
   }
 }
 
@@ -153,32 +157,30 @@ export class DispersionSums {
     });
   }
 
-  /** The energy of each centre's pairs. `gradients` gets four numbers an atom: the force at fixed C6, and dE/dCN. */
-  addPairEnergies(
-    system: System,
-    others: AtomIndices,
-    sums: readonly PairSum[],
-    energies: Float64Array,
-    gradients?: Float64Array,
-  ): void {
+  /** `gradients` gets four numbers an atom: the force at fixed C6, and dE/dCN. */
+  addPairEnergies(system: System, others: AtomIndices, sums: readonly PairSum[], gradients?: Float64Array): void {
     const centreGroups = sums.map(({ centres }) => byElement(system.numbers, centres));
     for (const [element, ofElement] of byElement(system.numbers, others)) {
       this.scratch.scope(() => {
         // The kernel reads two columns of weights or all five; those that an element lacks are zeros.
         const references = this.terms(element, element).references > 2 ? REFERENCES : 2;
-        const grid = this.grid(system.positions, ofElement, sums, references);
+        const grid = this.grid(system.positions, ofElement, sums, 1 + references);
         const table = this.scratch.float32(6 + 2 * REFERENCES).fill(0);
         new Int32Array(table.buffer, table.byteOffset, 6)[5] = references;
         sums.forEach((sum, s) => {
           if (sum.otherWeights !== sums[s - 1]?.otherWeights) setWeightColumns(grid, sum.otherWeights, references);
+          const collected = grid.columns.subarray(3 * grid.pitch, 4 * grid.pitch);
+          this.kernels.clear(collected.byteOffset, 4 * grid.atoms.length);
           for (const [centreElement, centres] of centreGroups[s]) {
             if (sum.once && centreElement < element) continue;
             const terms = this.terms(centreElement, element);
             table.set([terms.s6, terms.s8, terms.damp6, terms.damp8, Number(terms.zeroDamping)]);
             const own = sum.once && centreElement === element ? grid.atoms : centres;
-            this.sumPairs(system.positions, own, grid, sum, terms, table, energies);
+            this.sumPairs(system.positions, own, grid, sum, terms, table);
             if (gradients) this.sumGradients(system.positions, own, grid, sum, terms, table, gradients);
           }
+          for (let slot = 0; sum.byOther && slot < grid.atoms.length; slot++)
+            sum.byOther[grid.atoms[slot]] += collected[slot];
         });
       });
     }
@@ -192,7 +194,6 @@ export class DispersionSums {
     sum: PairSum,
     terms: PairTerms,
     table: Float32Array,
-    energies: Float64Array,
   ): void {
     const { address, origin } = grid;
     const pairs = table.byteOffset;
@@ -202,7 +203,7 @@ export class DispersionSums {
       const y = positions[3 * atom + 1] - origin[1];
       const z = positions[3 * atom + 2] - origin[2];
       contract(sum.centreWeights, atom, terms, table, 6);
-      energies[atom] += this.kernels.dispersion(
+      sum.byCentre[atom] += this.kernels.dispersion(
         address,
         x,
         y,

@@ -29,12 +29,17 @@ function splitRows(text: string, delimiter: string): Table['rows'] {
 
 /**
  * Reads a table as programs and spreadsheets save it: with commas, semicolons or tabs, and with title, comment and
- * blank rows. The header is the first row with a cell that `isHeading` accepts; without one the result is undefined.
+ * blank rows. The header is the first row with a cell that `isHeading` accepts, and `fewestCells` that are filled; without one the result is undefined.
  */
-export function parseTable(text: string, file: string, isHeading: (cell: string) => boolean): Table | undefined {
+export function parseTable(
+  text: string,
+  file: string,
+  isHeading: (cell: string) => boolean,
+  fewestCells = 1,
+): Table | undefined {
   const readings = DELIMITERS.flatMap((delimiter) => {
     const rows = splitRows(text, delimiter);
-    const at = rows.findIndex(({ cells }) => cells.some(isHeading));
+    const at = rows.findIndex(({ cells }) => cells.some(isHeading) && cells.filter(Boolean).length >= fewestCells);
     return at < 0 ? [] : [{ file, header: rows[at].cells, rows: rows.slice(at + 1), delimiter }];
   });
   const table = readings.sort((a, b) => b.header.length - a.header.length).at(0);

@@ -19,6 +19,8 @@ export interface Recipe {
   readonly topology: Topology;
   readonly template: Template;
   readonly pair: GroupPair;
+  /** From the topology, or guessed. */
+  readonly bonds: Int32Array;
   /** The molecules that the groups have atoms of. */
   readonly molecules: Molecules;
   /** Absent when coordinates are taken as given. */

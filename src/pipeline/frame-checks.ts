@@ -26,6 +26,10 @@ const KINDS = {
     'A metal or cofactor is near the ligand but in neither group',
     'Its interaction is left out. Add it to a group if it belongs to the site.',
   ],
+  unfamiliar: [
+    'The geometry is outside what the model knows',
+    'Look at those frames for clashes, charges or unusual chemistry.',
+  ],
 } as const;
 
 /** For each kind of trouble in a frame, its first instance in words. */

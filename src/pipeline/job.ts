@@ -2,9 +2,11 @@
 import type { Totals } from '../calculators/interaction.js';
 import type { ModelSet } from '../calculators/registry.js';
 import type { Relaxation } from '../dynamics/lbfgs.js';
+import type { Mutation } from './alanine.js';
 import type { Recipe } from './cut-frame.js';
 import type { Findings } from './frame-checks.js';
 import type { FrameRef } from './frames.js';
+import type { Sites } from './sites.js';
 import type { ElementOverrides } from './topology.js';
 
 export interface Optimisation {
@@ -24,6 +26,9 @@ export interface Job {
   /** Whether the groups' own energies are wanted too. */
   readonly totals: boolean;
   readonly optimisation?: Optimisation;
+  /** Asks for each site's share of the interaction, and for the ligand's surface. */
+  readonly sites?: Sites;
+  readonly mutations?: readonly Mutation[];
 }
 
 export interface Task {
@@ -35,11 +40,25 @@ export interface Task {
   readonly frames: readonly FrameRef[];
 }
 
+export interface ModelResult {
+  /** The interaction energy of the groups, or else the energy of the frame. */
+  readonly energy: number;
+  readonly totals?: Totals;
+  /** The standard deviation of `energy` over the members of an ensemble. */
+  readonly spread?: number;
+  readonly unfamiliar: boolean;
+  /** `energy` by site. */
+  readonly shares?: Float64Array;
+}
+
 export interface FrameResult {
   readonly name: string;
   readonly timePs?: number;
-  /** For each model, the interaction energy of the groups, or else the energy of the frame. */
-  readonly energies: readonly { readonly energy: number; readonly totals?: Totals }[];
+  readonly energies: readonly ModelResult[];
+  /** The ligand's surface, in Å². */
+  readonly area?: number;
+  /** For each mutation, each model's interaction energy. */
+  readonly mutants: readonly (readonly number[])[];
   readonly relaxation?: Relaxation;
   readonly findings: Findings;
 }

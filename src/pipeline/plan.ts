@@ -75,13 +75,12 @@ export function openSimulation(
 
 function warnOfChemistry(
   recipe: Recipe,
-  bonds: Int32Array,
   members: GroupPair,
   { group1, group2 }: GroupChoice,
   positions: Float64Array,
   log: Log,
 ): void {
-  const { topology, pair, molecules, watch } = recipe;
+  const { topology, pair, bonds, molecules, watch } = recipe;
   const groups = [pair.atoms.subarray(0, pair.sizeA), pair.atoms.subarray(pair.sizeA)];
   const cuts = [group1, group2].map((label, i) => cutBonds(topology, bonds, groups[i], label));
   const side = Number(!groups[0].includes(watch.ligand[0]));
@@ -121,6 +120,7 @@ export function planRecipe({ topology, file, template, first }: Simulation, choi
     topology,
     template,
     pair,
+    bonds,
     molecules,
     imaging: choice.pbc ? planImaging(topology, molecules, pair) : undefined,
     shell: choice.shell === undefined ? undefined : planShell(topology, pair, choice.shell),
@@ -130,7 +130,7 @@ export function planRecipe({ topology, file, template, first }: Simulation, choi
   const { findings } = cutGroups({ ...first, positions }, recipe);
   locating(placeOf(template.ref), () => checkSeparated(positions, pair.atoms, (atom) => describeAtom(topology, atom)));
   // Broken molecules get a warning of their own, and would set off the others.
-  if (!findings.broken) warnOfChemistry(recipe, bonds, members, choice, positions, log);
+  if (!findings.broken) warnOfChemistry(recipe, members, choice, positions, log);
   return recipe;
 }
 

@@ -9,8 +9,8 @@ import { groupsOfPair, type GroupPair } from './groups.js';
 /** A small molecule with this many copies is a solvent. */
 const SOLVENT_COPIES = 20;
 
-/** Those of `atoms` that are water, single ions, or another molecule present in bulk. */
-export function solventAmong(topology: Topology, atoms: AtomIndices): AtomIndices {
+/** Those of `atoms` that are water, single ions (unless `withIons` is false), or another molecule present in bulk. */
+export function solventAmong(topology: Topology, atoms: AtomIndices, withIons = true): AtomIndices {
   const { residueNames, residues } = topology;
   const copies = new Map<string, number>();
   residueNames.forEach((name, atom) => {
@@ -20,7 +20,9 @@ export function solventAmong(topology: Topology, atoms: AtomIndices): AtomIndice
     const name = residueNames[atom];
     return (
       !isPolymer(name) &&
-      (residueKind(name) === 'water' || isAloneInResidue(topology, atom) || (copies.get(name) ?? 0) >= SOLVENT_COPIES)
+      (residueKind(name) === 'water' ||
+        (withIons && isAloneInResidue(topology, atom)) ||
+        (copies.get(name) ?? 0) >= SOLVENT_COPIES)
     );
   });
 }

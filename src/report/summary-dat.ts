@@ -1,10 +1,18 @@
 // Summary.dat, in deepQM's layout.
 import type { Estimate } from '../analysis/statistics.js';
+import { isDispersion } from './presets.js';
+
+/** The ligand's mean interaction with its solvent, in kcal/mol, for one model or as typed for all. */
+export interface SolventTerm {
+  readonly model?: string;
+  readonly free: number;
+  readonly bound: number;
+}
 
 export interface SummaryContent {
-  /** Each model's interaction energy in kcal/mol, by name, in the order to print. */
+  /** Each model's interaction energy in kcal/mol, by name. Dispersion is printed first, as in deepQM. */
   readonly terms: readonly (readonly [string, Estimate])[];
-  readonly solventTerms?: readonly { readonly model?: string; readonly free: number; readonly bound: number }[];
+  readonly solventTerms?: readonly SolventTerm[];
   readonly deltaG: Estimate | null;
 }
 
@@ -28,9 +36,9 @@ export function formatSummary({ terms, solventTerms = [], deltaG }: SummaryConte
     double,
     `${' '.repeat(22)}SUMMARY-kcal/mol`.padEnd(WIDTH),
     double,
-    ...terms.map(([model, estimate]) =>
-      line(Object.hasOwn(LEVELS, model) ? `${model} (${LEVELS[model]})` : model, estimate),
-    ),
+    ...terms
+      .toSorted(([a], [b]) => Number(isDispersion(b)) - Number(isDispersion(a)))
+      .map(([model, estimate]) => line(Object.hasOwn(LEVELS, model) ? `${model} (${LEVELS[model]})` : model, estimate)),
     ...solventTerms.flatMap(({ model, free, bound }) => [
       `ligand solvation term  from LS sim  =   ${number(free)}${model ? `    (${model})` : ''}`,
       `ligand solvation term from PLS sim   =   ${number(bound)}${model ? `    (${model})` : ''}`,

@@ -1,6 +1,8 @@
 // summary.json. Fields may be added within a format version, but none is removed or changes its meaning.
-import type { Coefficients } from '../analysis/lie.js';
+import type { FreeEnergy } from '../analysis/lie.js';
 import type { Estimate } from '../analysis/statistics.js';
+import type { Coefficients, FitError } from './presets.js';
+import type { SolventTerm } from './summary-dat.js';
 
 export const SUMMARY_FORMAT_VERSION = 1;
 
@@ -22,6 +24,14 @@ export interface RunSettings {
   readonly end?: number;
   readonly dt?: number;
   readonly stride?: number;
+  readonly equilibrate: boolean;
+  readonly alanine?: readonly string[];
+  readonly solvent?: string;
+  readonly freeFrames?: readonly string[];
+  readonly freeTopology?: string;
+  readonly freeIndex?: string;
+  readonly freeLigand?: string;
+  readonly freeSolvent?: string;
 }
 
 export interface RunSummary {
@@ -30,10 +40,21 @@ export interface RunSummary {
   /** What ran the networks. Engines differ only in rounding. */
   readonly engine: string;
   /** The free energy in kcal/mol. Null when only dispersion was evaluated. */
-  readonly deltaG: Estimate | null;
+  readonly deltaG: FreeEnergy | null;
+  /** The preset's error against experiment, where that is known. */
+  readonly fitError: FitError | null;
   readonly coefficients: Coefficients | null;
   /** Each model's interaction energy in kcal/mol. */
   readonly terms: Readonly<Record<string, Estimate>>;
+  readonly solventTerms?: readonly SolventTerm[];
+  /** For each ensemble, its members' mean spread in kcal/mol, and the frames outside what it knows. */
+  readonly ensembles: Readonly<Record<string, { readonly spread: number; readonly unfamiliarFrames: number }>>;
+  /** Mutant minus wild type, in kcal/mol: positive where the side chain helps binding. */
+  readonly alanine?: readonly {
+    readonly residue: string;
+    readonly deltaDeltaG: Estimate | null;
+    readonly terms: Readonly<Record<string, Estimate>>;
+  }[];
   readonly frameCount: number;
   /** The number of atoms in each group. */
   readonly groupSizes: readonly [number, number];

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { lie } from '../../src/index.js';
-import { temporaryFile } from '../support/files.js';
-import { expectWithin } from '../support/systems.js';
+import { fixture, readJson, temporaryFile } from '../support/files.js';
+import { expectWithin, randomNumbers } from '../support/systems.js';
 
 const K = 23.09142;
 const table = (...rows) => temporaryFile('e.csv', ['Structure,diff_ani2x,diff_dftd3', ...rows].join('\n'));
@@ -33,7 +33,7 @@ test("the summary has deepQM's layout, with the ANI line at β = 0.127 and D3 la
 });
 
 test('an omitted α is 0', () => {
-  expect(lie({ csv, beta: 0.5, gamma: 1 }).coefficients).toEqual({ alpha: 0, beta: 0.5, gamma: 1 });
+  expect(lie({ csv, beta: 0.5, gamma: 1 }).coefficients).toMatchObject({ alpha: 0, beta: 0.5, gamma: 1 });
 });
 
 test('typed solvent terms shift both averages, also when one of them is 0', () => {
@@ -58,4 +58,41 @@ test.each([
   ],
 ])('%j is refused', (change, message) => {
   expect(() => lie({ csv, ...change })).toThrow(message);
+});
+
+test("the errors of the legs' files add in quadrature", () => {
+  const leg = table('a,-4,-1', 'b,-6,-1');
+  const { sem } = lie({ csv, alpha: 0, beta: 1, gamma: 0, solventFree: leg, solventBound: leg }).deltaG;
+  expectWithin(sem, Math.sqrt(3) * K, 1e-9);
+});
+
+test('equilibration is reported, and applied only on request', () => {
+  const random = randomNumbers(2);
+  const drifting = table(
+    ...Array.from({ length: 300 }, (_, i) => `f${i},${-1 + 0.1 * (random() - 0.5) + (i < 60 ? 1 - i / 60 : 0)},0`),
+  );
+  const [all, cut] = [false, true].map((equilibrate) =>
+    lie({ csv: drifting, alpha: 0, beta: 1, gamma: 0, equilibrate }),
+  );
+  expect([all.deltaG.firstFrame, cut.deltaG.firstFrame]).toEqual([0, all.deltaG.equilibrationFrame]);
+  expectWithin(cut.deltaG.firstFrame, 60, 6);
+  expectWithin([all.deltaG.mean, cut.deltaG.mean], [-0.9 * K, -K], 0.2);
+  expect([all.warnings, cut.warnings]).toEqual([[expect.stringMatching(/worth only [\d.]+ independent samples/)], []]);
+});
+
+test('a coefficient file of the first format still works, with terms of the spread', () => {
+  const preset = fixture('formats/coefficients-v1.json');
+  const { gamma, weights, fitError } = readJson(preset);
+  const result = lie({ csv, preset });
+  expectWithin(result.deltaG.mean, gamma - 2 * K * weights.ani2x + K * weights.sd_ani2x, 1e-9);
+  expect(result.fitError).toEqual(fitError);
+});
+
+test.each([
+  ['{"formatVersion": 2}', /format version 2.*Upgrade/],
+  ['{"formatVersion": 1, "gamma": 1, "weights": {"ani2x": "much"}}', /a number for each term/],
+  ['{"formatVersion": 1, "gamma": 1, "weights": {"ani2x": 1, "area": 1}}', /area needs the details.csv/],
+  ['alpha = 1', /not valid JSON/],
+])('the coefficient file %s is refused', (text, message) => {
+  expect(() => lie({ csv, preset: temporaryFile('c.json', text) })).toThrow(message);
 });

@@ -56,11 +56,11 @@ describe('a run', () => {
     const mean = (column) => (23.09142 * rows.reduce((sum, row) => sum + row[column], 0)) / 8;
     expectWithin(result.deltaG.mean, -0.057 * mean('diff_dftd3') + 0.208 * mean('diff_toy') - 1.23, 1e-9);
     const fromCsv = lie({ csv: csvOf(result), model: 'toy', preset: 'solvation-ani-d3' });
-    expectWithin(Object.values(fromCsv.deltaG), Object.values(result.deltaG), 1e-12);
+    expectWithin(Object.values(fromCsv.deltaG), Object.values(result.deltaG).flat(), 1e-12);
     expect(readText(join(result.output, 'Summary.dat'))).toContain(
       `Binding energy           =   ${result.deltaG.mean.toFixed(6).padStart(10)}`,
     );
-    expect(result.warnings).toEqual([expect.stringMatching(/fitted for ani2x and dftd3, not for toy/)]);
+    expect(result.warnings).toContainEqual(expect.stringMatching(/fitted for ani2x and dftd3, not for toy/));
   });
 
   test('is repeated byte for byte from its summary, with one worker and no backup left', async () => {
@@ -75,9 +75,9 @@ describe('a run', () => {
       value?.constructor === Object
         ? Object.fromEntries(Object.entries(value).map(([key, each]) => [key, fields(each)]))
         : typeof value;
-    const sample = readJson(fixture('formats/summary-v1.json'));
-    const summary = readJson(join(result.output, 'summary.json'));
-    expect(fields({ ...summary, terms: { ...summary.terms, ani2x: summary.terms.toy } })).toMatchObject(fields(sample));
+    const sample = readJson(fixture('formats/run-v1/summary.json'));
+    const summary = JSON.parse(readText(join(result.output, 'summary.json')).replaceAll('"toy"', '"ani2x"'));
+    expect(fields(summary)).toMatchObject(fields(sample));
     expect(summary.formatVersion).toBe(sample.formatVersion);
   });
 

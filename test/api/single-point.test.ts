@@ -15,7 +15,7 @@ const argon = {
 
 test('the library exports what it promises, and no more', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'DEEPQM_MODES InputError addModels demo fetchModel info lie listModels loadModel run runDeepqm singlePoint',
+    'DEEPQM_MODES InputError addModels demo estimators fetchModel fit info lie listModels loadModel report run runDeepqm singlePoint',
   );
 });
 

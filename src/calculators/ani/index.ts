@@ -44,7 +44,6 @@ export async function prepare(
     elements: ensemble.aev.elements,
     outputs: forces ? [...outputs, 'forces'] : outputs,
     range: ensemble.aev.radialCutoff,
-    role: 'potential',
     data: { ...ensemble, aevAddress: locating(name, () => storeAev(space, ensemble.aev)) },
   };
 }

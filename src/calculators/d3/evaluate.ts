@@ -24,15 +24,22 @@ export function evaluateD3(
   for (let image = count; image < owners.length; image++) coordination[image] = coordination[owners[image]];
   const weights = setWeights(numbers, coordination, others, new Float64Array(REFERENCES * owners.length));
   const slopes = withForces || threeBody ? weightSlopes(numbers, weights) : undefined;
-  const pairs = { centres, cutoff: PAIR_CUTOFF, centreWeights: weights, otherWeights: weights, centreSlopes: slopes };
-
   const atomicEnergies = new Float64Array(count);
+  const pairs = {
+    byCentre: atomicEnergies,
+    centres,
+    cutoff: PAIR_CUTOFF,
+    centreWeights: weights,
+    otherWeights: weights,
+    centreSlopes: slopes,
+  };
+
   if (energyOnly && !slopes && !system.cell) {
-    sums.addPairEnergies(cluster, others, [{ ...pairs, once: true }], atomicEnergies);
+    sums.addPairEnergies(cluster, others, [{ ...pairs, once: true }]);
     return { energy: atomicEnergies.reduce((sum, share) => sum + share, 0) };
   }
   const gradients = new Float64Array(4 * count);
-  sums.addPairEnergies(cluster, others, [pairs], atomicEnergies, gradients);
+  sums.addPairEnergies(cluster, others, [pairs], gradients);
   for (let atom = 0; atom < count; atom++) atomicEnergies[atom] /= 2;
   if (threeBody && slopes)
     addThreeBody({ cluster, weights, slopes, terms: sums.terms }, count, atomicEnergies, gradients);

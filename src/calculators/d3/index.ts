@@ -14,7 +14,6 @@ export function prepare(name: string): PreparedModel<D3Variant> {
     elements: D3_ELEMENTS,
     outputs: ['energy', 'atomicEnergies', 'forces'],
     range: Infinity,
-    role: 'dispersion',
     data: parseVariant(name),
   };
 }

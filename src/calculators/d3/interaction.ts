@@ -141,12 +141,23 @@ export function d3Interaction(sums: DispersionSums, dimer: Dimer): Evaluation {
     }
   }
 
-  const energies = new Float64Array(numbers.length);
-  const across = { centres: ligand, cutoff: PAIR_CUTOFF, centreWeights: together, otherWeights: together };
-  const within = { centreWeights: change, otherWeights: midway };
-  sums.addPairEnergies(system, partner, [across, ...changing.map((sum) => ({ ...sum, ...within }))], energies);
-  sums.addPairEnergies(system, ligand, [{ ...own, ...within }], energies);
+  const [across, byPartner, energies] = [0, 1, 2].map(() => new Float64Array(numbers.length));
+  const crossPairs = {
+    centres: ligand,
+    cutoff: PAIR_CUTOFF,
+    centreWeights: together,
+    otherWeights: together,
+    byOther: byPartner,
+    byCentre: across,
+  };
+  const within = { centreWeights: change, otherWeights: midway, byCentre: energies };
+  sums.addPairEnergies(system, partner, [crossPairs, ...changing.map((sum) => ({ ...sum, ...within }))]);
+  sums.addPairEnergies(system, ligand, [{ ...own, ...within }]);
+  // Each atom of a pair across the groups gets half of it.
   let energy = 0;
-  for (let atom = 0; atom < energies.length; atom++) energy += energies[atom];
-  return { energy };
+  for (let atom = 0; atom < energies.length; atom++) {
+    energy += energies[atom] + across[atom];
+    energies[atom] += (across[atom] + byPartner[atom]) / 2;
+  }
+  return { energy, atomicEnergies: energies };
 }

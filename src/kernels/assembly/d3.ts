@@ -126,7 +126,10 @@ function interpolate(table: usize, references: usize, weights: usize, stride: us
   return mulAdd(splatAt(table + 16), v128.load(weights + 4 * stride), four);
 }
 
-/** The energy of a centre's pairs with the atoms from slot `first` on. Columns from 3 on hold their reference weights. */
+/**
+ * The energy of a centre's pairs with the atoms from slot `first` on. Columns from 4 on hold their reference weights.
+ * Column 3 collects the energies by the other atom.
+ */
 export function dispersion(grid: Grid, x: f64, y: f64, z: f64, cutoff: f64, pairs: Pairs, first: usize): f64 {
   const stride = grid.stride;
   const table = changetype<usize>(pairs);
@@ -154,9 +157,11 @@ export function dispersion(grid: Grid, x: f64, y: f64, z: f64, cutoff: f64, pair
       const eighth = f32x4.div(splatAt(table + 4), mulAdd(r8, n, splatAt(table + 12)));
       const energy = f32x4.mul(
         f32x4.add(sixth, eighth),
-        f32x4.mul(n, interpolate(table + C6, references, at + 3 * stride, stride)),
+        f32x4.mul(n, interpolate(table + C6, references, at + 4 * stride, stride)),
       );
-      sum = f32x4.add(sum, v128.and(energy, counted(r2, limit)));
+      const kept = v128.and(energy, counted(r2, limit));
+      sum = f32x4.add(sum, kept);
+      v128.store(at + 3 * stride, f32x4.sub(v128.load(at + 3 * stride), kept));
     }
     total -= sumLanes(sum);
   }
@@ -194,8 +199,8 @@ export function dispersionGradient(grid: Grid, x: f64, y: f64, z: f64, cutoff: f
       const slope6 = f32x4.sub(f32x4.mul(f32x4.add(power, f32x4.splat(6)), f32x4.mul(r6, inverse6)), power);
       const slope8 = f32x4.sub(f32x4.mul(f32x4.add(power, f32x4.splat(8)), f32x4.mul(r8, inverse8)), power);
       const mask = counted(r2, limit);
-      const c6 = interpolate(table + C6, references, at + 3 * stride, stride);
-      const c6Slope = interpolate(table + C6_SLOPES, references, at + 3 * stride, stride);
+      const c6 = interpolate(table + C6, references, at + 4 * stride, stride);
+      const c6Slope = interpolate(table + C6_SLOPES, references, at + 4 * stride, stride);
       const scale = v128.and(f32x4.div(f32x4.mul(c6, mulAdd(sixth, slope6, f32x4.mul(eighth, slope8))), r2), mask);
       fx = mulAdd(scale, dx, fx);
       fy = mulAdd(scale, dy, fy);

@@ -33,3 +33,8 @@ export function interactionsKcal(table: Table, model: string): Float64Array {
   }
   return inKcal(energies);
 }
+
+/** The models that the table has differences of. */
+export function modelsIn({ header }: Table): string[] {
+  return header.filter((name) => /^diff_/i.test(name)).map((name) => name.slice('diff_'.length));
+}

@@ -1,0 +1,108 @@
+// One pass over a simulation for one pair of groups: rows on disk, and what the analysis needs in memory.
+import { join } from 'node:path';
+import { AREA, inKcal, type Columns } from '../analysis/lie.js';
+import type { ModelInfo } from '../calculators/calculator.js';
+import { distantElementNotices } from './element-checks.js';
+import type { Recipe } from './cut-frame.js';
+import type { FrameRef } from './frames.js';
+import type { FrameResult, Job } from './job.js';
+import type { Log, Observer } from './observer.js';
+import type { WorkerPool } from './pool.js';
+import { roundEnergy, RowFile, type Row } from './row-file.js';
+import type { Sites } from './sites.js';
+import { writeRows } from './write-rows.js';
+
+export const ENERGIES_FILE = 'energies.csv';
+export const DETAILS_FILE = 'details.csv';
+
+export interface Leg {
+  readonly frames: readonly FrameRef[];
+  readonly job: Job & { readonly recipe: Recipe; readonly sites: Sites };
+  readonly folder: string;
+}
+
+export interface LegResult {
+  readonly columns: Columns;
+  /** For each ensemble, the mean spread of its members in kcal/mol, and how many frames were outside what it knows. */
+  readonly ensembles: Record<string, { spread: number; unfamiliarFrames: number }>;
+  /** For each model and site, the sum over frames in eV. */
+  readonly shares: readonly Float64Array[];
+  /** The columns of each mutant. */
+  readonly mutants: readonly Columns[];
+}
+
+const isEnsemble = ({ outputs }: ModelInfo): boolean => outputs.includes('memberEnergies');
+
+function openFiles({ folder, job }: Leg): RowFile[] {
+  const { models } = job.models;
+  const energies = models.flatMap(({ name }) => [
+    ...(job.totals ? ['AB', 'A', 'B'] : []).map((part) => `E_${name}_${part}`),
+    `diff_${name}`,
+  ]);
+  const details = models.filter(isEnsemble).flatMap(({ name }) => [`spread_${name}`, `unfamiliar_${name}`]);
+  return [
+    new RowFile(join(folder, ENERGIES_FILE), ['Structure', 'time', ...energies]),
+    new RowFile(join(folder, DETAILS_FILE), ['Structure', AREA, ...details]),
+  ];
+}
+
+/** Adds a frame's shares of each site to the sums, or with a sign of -1 takes them out. */
+export function addShares(sums: readonly Float64Array[], { energies }: FrameResult, sign = 1): void {
+  energies.forEach(({ shares }, m) => shares?.forEach((share, site) => (sums[m][site] += sign * share)));
+}
+
+/** `onStart` runs when the first frame is done, before anything is written. */
+export async function evaluateLeg(
+  pool: WorkerPool,
+  leg: Leg,
+  observer: Observer,
+  log: Log,
+  onStart?: () => void,
+): Promise<LegResult> {
+  const { frames, job } = leg;
+  const { models } = job.models;
+  const perModel = (): Float64Array[] => models.map(() => new Float64Array(frames.length));
+  const [diffs, areas, mutants] = [perModel(), new Float64Array(frames.length), (job.mutations ?? []).map(perModel)];
+  const [spreads, unfamiliarFrames] = [new Float64Array(models.length), new Int32Array(models.length)];
+  const shares = models.map(() => new Float64Array(job.sites.list.length));
+
+  const toRows = (result: FrameResult, frame: number): Row[] => {
+    if (frame === 0) onStart?.();
+    const { name, timePs, energies, area = NaN } = result;
+    // The analysis takes the numbers as they are written, so that it gives the same from the files.
+    areas[frame] = Number(area.toFixed(2));
+    energies.forEach(({ energy, spread = 0, unfamiliar }, m) => {
+      diffs[m][frame] = roundEnergy(energy);
+      spreads[m] += spread / frames.length;
+      unfamiliarFrames[m] += Number(unfamiliar);
+      mutants.forEach((series, mutant) => (series[m][frame] = result.mutants[mutant][m]));
+    });
+    addShares(shares, result);
+    const cells = energies.flatMap(({ energy, totals }) =>
+      job.totals && totals ? [totals.ab, totals.a, totals.b, energy] : [energy],
+    );
+    const details = energies.flatMap(({ spread = NaN, unfamiliar }, m) =>
+      isEnsemble(models[m]) ? [roundEnergy(spread), Number(unfamiliar)] : [],
+    );
+    return [
+      [name, timePs, ...cells.map(roundEnergy)],
+      [name, areas[frame], ...details],
+    ];
+  };
+  await writeRows(pool.evaluate(job, frames), frames.length, openFiles(leg), toRows, observer, log);
+  distantElementNotices(job.recipe.topology, job.recipe.pair.atoms, models).forEach(log.note);
+
+  const columnsOf = (series: Float64Array[]): Columns =>
+    new Map([...models.map(({ name }, m) => [name, inKcal(series[m])] as const), [AREA, areas]]);
+  const ensembles = models.flatMap((model, m) =>
+    isEnsemble(model)
+      ? [[model.name, { spread: inKcal(spreads)[m], unfamiliarFrames: unfamiliarFrames[m] }] as const]
+      : [],
+  );
+  return {
+    columns: columnsOf(diffs),
+    ensembles: Object.fromEntries(ensembles),
+    shares,
+    mutants: mutants.map(columnsOf),
+  };
+}
