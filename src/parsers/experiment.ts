@@ -15,7 +15,7 @@ const VALUE_HEADING =
   /^(exp(t|erimental|eriment)?[\s._-]*)?(([δ∆]|d|delta[\s_]?)g|p?k[\s_]?[id]|p?ic[\s_]?50|value|affinity|exp(t|erimental|eriment)?)(?![a-z])[^;\t]*$/i;
 const ERROR_HEADING = /err|uncert|(?<![a-z])(sd|sem|std)|±|calc|pred/i;
 const NAME_HEADING = /^(name|ligand|compound|molecule|run|id)(?![a-z])/i;
-const UNIT = /(?<![a-z])(k(?:cal|j)(?:[\s/_·]*mol(?:\^?-1)?)?|[munpf]?m|[munpf]?mol\/l)(?![a-z])/i;
+const UNIT = /(?<![a-z])(k(?:cal|j)(?:[\s/_·]*mol(?:\^?-1)?)?|(?:[munpf][ _]?)?m(?:ol\/l)?)(?![a-z])/i;
 const MOLAR: Record<string, number> = { '': 1, m: 1e-3, u: 1e-6, n: 1e-9, p: 1e-12, f: 1e-15 };
 const NOT_MEASURED = /^(|-+|–|n\.?\/?[ad]\.?|nan|inactive)$/i;
 
@@ -25,8 +25,14 @@ const plain = (text: string): string =>
     .normalize('NFKC')
     .replace(/[μΜ]/g, 'u')
     .replace(/[−–](?=\d)/g, '-');
-const unitIn = (text: string): string | undefined => UNIT.exec(plain(text))?.[1].toLowerCase();
+const unitIn = (text: string): string | undefined => UNIT.exec(plain(text))?.[1].toLowerCase().replace(/[ _]/g, '');
 const isValueHeading = (cell: string): boolean => VALUE_HEADING.test(cell) && !ERROR_HEADING.test(cell);
+
+/** Drops thousands separators where they cannot be a decimal mark: 1 250, 1,250.5 and 1.250,5. */
+function withoutGrouping(digits: string): string {
+  const separator = /^[+-]?\d{1,3}([.,])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+$/.exec(digits)?.[1] ?? ' ';
+  return digits.replaceAll(separator, '');
+}
 
 function findColumns({ file, header }: Table): { name: number; value: number; unit: number; relation: number } {
   const values = header.filter(isValueHeading);
@@ -59,6 +65,11 @@ export function parseExperiment(
     );
   const columns = findColumns(table);
   const heading = table.header[columns.value];
+  if (/10\s*\^|10-\d|\de-?\d|[×x*]\s*10|log/i.test(plain(heading))) {
+    throw new InputError(
+      `${file}: the heading ${quote(heading)} seems to scale its values. Give them in a plain unit, such as nM.`,
+    );
+  }
   const energyPerLog = KCAL_PER_KELVIN * temperature;
   const decimalCommas = table.rows.some(({ cells }) => /\d,\d/.test(cells[columns.value]));
   if (
@@ -80,9 +91,9 @@ export function parseExperiment(
       continue;
     }
     const [, digits = '', rest = ''] =
-      /^=?\s*([+-]?[\d.,]+(?:e[+-]?\d+)?)\s*(?:(?:±|\+\/-)\s*[\d.,]+)?\s*(.*)$/i.exec(cell) ?? [];
-    const value = parseNumber(digits.replace(',', '.'));
-    if (Number.isNaN(value) || (rest !== '' && unitIn(rest) !== rest.toLowerCase()))
+      /^=?\s*([+-]?[\d.,]+(?: \d{3}[\d.,]*)*(?:e[+-]?\d+)?)\s*(?:(?:±|\+\/-)\s*[\d.,]+)?\s*(.*)$/i.exec(cell) ?? [];
+    const value = parseNumber(withoutGrouping(digits).replace(',', '.'));
+    if (Number.isNaN(value) || (rest !== '' && unitIn(rest) !== rest.toLowerCase().replace(/[ _]/g, '')))
       throw fail(`${quote(cells[columns.value])} is not a number with a known unit.`);
     const grouped = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/.exec(digits)?.[1];
     if (grouped === ',' ? table.delimiter !== ';' : grouped === '.' && decimalCommas) {

@@ -18,6 +18,9 @@ test.each([
   'id\tKd_uM\na\t0.096 ± 0.03',
   'name,type,value,unit\na,ki,0.096,uM',
   'smiles,name,IC50 (mol/L)\nCC,a,9.6e-8',
+  'name,Ki (n M)\na,96',
+  'name;Ki (pM)\na;96.000,0',
+  'name;Ki\na;96 000 pM',
   'name,pKi\na,7.01773',
   'name,experimental dG (kcal/mol),calculated dG (kcal/mol)\na,-9.5739,3',
 ])('%j gives the free energy', (text) => {
@@ -49,6 +52,7 @@ test.each([
   ['name,Ki (nM)\na,96 ng/ml', /not a number with a known unit/],
   ['name,Ki (nM)\na,"1,200"', /thousands separator/],
   ['name;Ki (nM)\na;1.200\nb;0,5', /thousands separator/],
+  ['name,Ki (10⁻⁹ M)\na,96', /seems to scale/],
   ['name,Ki (nM)\na,0', /above 0/],
   ['name,Ki (nM)\na,1\na,2', /line 3: a appears a second time/],
   ['name,Ki (nM),dG (kJ/mol)\na,1,2', /several columns of values/],
