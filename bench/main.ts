@@ -105,6 +105,11 @@ function wholeProcesses(): void {
   // The first run fills the cache of packed weights.
   const singles = Array.from({ length: 6 }, () => timeRun(1)).slice(1);
   const main = timeRun(count);
+  // Whole processes, so their start-up counts against them too.
+  const results = join(scratch, 'out');
+  const analysis =
+    timeCommand(['report', results]).seconds +
+    timeCommand(['lie', '-in', join(results, 'energies.csv')], scratch).seconds;
   if (loadAddon()) report('run, native', count, main);
   report('run, wasm', count, loadAddon() ? timeRun(count, 'wasm') : main);
   report('run, tfjs', fewer, timeRun(fewer, 'tfjs'));
@@ -115,6 +120,7 @@ function wholeProcesses(): void {
   const alone = timeRun(count, 'auto', 1);
   report('run, one worker', count, alone);
   console.log(`${workers} workers are ${fixed(alone.seconds / main.seconds, 2)} times as fast as one`);
+  console.log(`The statistics and the report of ${count} frames take at most ${fixed(analysis, 2)} s`);
 }
 
 async function stages(): Promise<void> {

@@ -21,9 +21,9 @@ function timed(what: string, start: () => SpawnSyncReturns<string>): Measurement
 }
 
 /** Times the whole process of deepqm-ts, from start to exit. */
-export function timeCommand(args: readonly (string | number)[]): Measurement {
+export function timeCommand(args: readonly (string | number)[], cwd?: string): Measurement {
   const words = ['--import', REPORT_MEMORY, COMMAND, ...args.map(String)];
-  return timed(`deepqm-ts ${args[0]}`, () => spawnSync(process.execPath, words, { encoding: 'utf8' }));
+  return timed(`deepqm-ts ${args[0]}`, () => spawnSync(process.execPath, words, { cwd, encoding: 'utf8' }));
 }
 
 /** Times the user's shell command, which learns about the job from `variables`. */

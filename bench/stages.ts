@@ -1,5 +1,6 @@
 // Times the parts of the work in one thread, with the built library.
-import { interactions } from '../dist/calculators/interaction.js';
+import { surfaceArea } from '../dist/analysis/surface.js';
+import { groupsOf, interactions } from '../dist/calculators/interaction.js';
 import { instantiateModels, prepareModels } from '../dist/calculators/registry.js';
 import { subsystem, type System } from '../dist/core/system.js';
 import { lbfgs } from '../dist/dynamics/lbfgs.js';
@@ -10,6 +11,7 @@ import { cutGroups, type Recipe } from '../dist/pipeline/cut-frame.js';
 import { readFrame, readMatchingFrame, type FrameRef } from '../dist/pipeline/frames.js';
 import { createLog } from '../dist/pipeline/observer.js';
 import { openSimulation, planRecipe } from '../dist/pipeline/plan.js';
+import { bySite, planSites } from '../dist/pipeline/sites.js';
 import { framesInFolder } from '../dist/pipeline/trajectory.js';
 
 export interface Case {
@@ -64,6 +66,7 @@ export async function timeStages(
   totals = false,
 ): Promise<Stages> {
   const calculators = await instantiateModels(await prepareModels(models, { engine }));
+  const sites = planSites(recipe);
   const times = new Map<string, number>();
   const timed = <T>(stage: string, action: () => T): T => {
     const began = performance.now();
@@ -74,7 +77,16 @@ export async function timeStages(
   const evaluate = (refs: readonly FrameRef[]): void => {
     const read = timed('reading', () => refs.map((ref) => readMatchingFrame(ref, recipe.template)));
     const dimers = timed('imaging and checks', () => read.map((frame) => cutGroups(frame, recipe)));
-    for (const calculator of calculators) timed(calculator.name, () => interactions(calculator, dimers, totals));
+    const results = calculators.map((calculator) =>
+      timed(calculator.name, () => interactions(calculator, dimers, totals)),
+    );
+    timed('shares and surface', () =>
+      dimers.forEach((dimer, i) => {
+        for (const { atomicEnergies } of results.map((each) => each[i]))
+          if (atomicEnergies) bySite(sites, dimer.atoms, atomicEnergies);
+        surfaceArea(dimer.system, groupsOf(dimer).sort((a, b) => a.length - b.length)[0]);
+      }),
+    );
   };
   // Lets the compiler warm up.
   for (let round = 0; round < (totals ? 1 : 3); round++) evaluate(frames.slice(0, totals ? 1 : BATCH));
