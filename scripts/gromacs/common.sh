@@ -21,6 +21,6 @@ simulate() {
   local start=$1 equilibration=$2 production=$3
   shift 3
   stage minimised "$start" minimise
-  stage equilibrated minimised.gro npt "nsteps = $equilibration" 'gen-vel = yes' 'gen-temp = 300' 'gen-seed = 1'
-  stage md equilibrated.gro npt "nsteps = $production" 'continuation = yes' "$@"
+  stage equilibrated minimised.gro npt "dt = ${dt:-0.002}" "nsteps = $equilibration" 'gen-vel = yes' 'gen-temp = 300' 'gen-seed = 1'
+  stage md equilibrated.gro npt "dt = ${dt:-0.002}" "nsteps = $production" 'continuation = yes' "$@"
 }

@@ -12,6 +12,7 @@ import { openSimulation, planRecipe } from '../../src/pipeline/plan.js';
 import { planSites } from '../../src/pipeline/sites.js';
 import { fixture, readCsv, readJson, readText, repo, temporaryFile, temporaryFolder } from '../support/files.js';
 import { readTrajectory, runRows, topologyOf } from '../support/frames.js';
+import { describeWithReference } from '../support/reference.js';
 import { brine } from '../support/samples.js';
 import { calculatorFor, ethanolInWater, expectWithin, slice } from '../support/systems.js';
 import { toyMemberEnergies, writeToyAni } from '../support/toy-ani.js';
@@ -195,4 +196,28 @@ test('replicas combine, and runs that are not replicas do not', async () => {
 test('a run stored in the first format still gives a report', () => {
   const { file } = report({ runs: [fixture('formats/run-v1')], output: temporaryFolder() });
   expect(readText(file)).toMatch(/ΔG = −3.88 ± 0.41[^]*SOL takes/);
+});
+
+test('hydration applies its terms, and claims no error against experiment for another model', async () => {
+  const { gamma, weights } = readJson(join(repo, 'data/presets/hydration.json'));
+  const { deltaG, output, fitError } = await runRows({ ...ethanol, models: [toy, 'dftd3'], preset: 'hydration' });
+  const rows = readCsv(join(output, 'energies.csv'));
+  const details = readCsv(join(output, 'details.csv'));
+  const mean = (values) => sum(values) / values.length;
+  const terms = { area: mean(column(details, 'area')) };
+  for (const [model, name] of Object.entries({ ani2x: 'diff_toy', dftd3: 'diff_dftd3' })) {
+    const values = column(rows, name).map((value) => K * value);
+    const variance = mean(values.map((value) => (value - mean(values)) ** 2));
+    Object.assign(terms, { [model]: mean(values), [`var_${model}`]: variance, [`sd_${model}`]: Math.sqrt(variance) });
+  }
+  expectWithin(deltaG.mean, gamma + sum(Object.entries(weights).map(([term, weight]) => weight * terms[term])), 1e-4);
+  expect(fitError).toBeNull();
+});
+
+describeWithReference('hydration with ANI-2x', () => {
+  test("chooses its models, and finds ethanol's experimental −5.0 kcal/mol within twice its RMSE", async () => {
+    const { deltaG, fitError } = await runRows({ ...ethanol, models: undefined, preset: 'hydration' });
+    expect(fitError.basis).toMatch(/held-out FreeSolv/);
+    expectWithin(deltaG.mean, -5, 2 * fitError.rmse);
+  });
 });
