@@ -81,6 +81,8 @@ export class WorkerPool {
   }
 
   close(): Promise<void> {
+    // After a failure, results may still be on their way. Piscina reports each as an error once its task is gone.
+    this.piscina.on('error', () => undefined);
     return this.piscina.destroy();
   }
 }
