@@ -35,6 +35,11 @@ export interface Formula {
   readonly weights: Readonly<Record<string, number>>;
 }
 
+/** The formula whose value is that of one term. */
+export function termAlone(term: string): Formula {
+  return { gamma: 0, weights: { [term]: 1 } };
+}
+
 /** The frames that a free energy comes from. */
 export interface Samples {
   readonly columns: Columns;
@@ -71,7 +76,7 @@ export function freeEnergySeries({ columns, solvent }: Samples, { gamma, weights
 
 /** The value of one term, solvent legs included. */
 export function termValue(samples: Samples, term: string, first = 0): number {
-  return mean(freeEnergySeries(samples, { gamma: 0, weights: { [term]: 1 } }, first));
+  return mean(freeEnergySeries(samples, termAlone(term), first));
 }
 
 /** A free energy in kcal/mol with its sampling error, which says nothing of the fit's error against experiment. */

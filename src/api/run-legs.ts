@@ -6,7 +6,7 @@ import { InputError, locating } from '../core/errors.js';
 import { atomMask } from '../core/system.js';
 import type { Spool } from '../parsers/spool.js';
 import { planMutation } from '../pipeline/alanine.js';
-import type { Recipe } from '../pipeline/cut-frame.js';
+import { ligandIsFirst, type Recipe } from '../pipeline/cut-frame.js';
 import type { FrameRef } from '../pipeline/frames.js';
 import type { Leg } from '../pipeline/leg.js';
 import type { Log } from '../pipeline/observer.js';
@@ -89,8 +89,8 @@ export async function planLegs(
     );
   }
 
-  const { watch, pair } = main.recipe;
-  const ligand = watch.ligand[0] === pair.atoms[0] ? groups.group1 : groups.group2;
+  const { watch } = main.recipe;
+  const ligand = ligandIsFirst(main.recipe) ? groups.group1 : groups.group2;
   const boundChoice = { group1: String(solvent), group2: ligand, index, pbc, shell };
   const bound = plan(
     frames,

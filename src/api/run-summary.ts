@@ -1,4 +1,4 @@
-import { freeEnergySeries, type FreeEnergy, type Samples } from '../analysis/lie.js';
+import { freeEnergySeries, termAlone, type Formula, type FreeEnergy, type Samples } from '../analysis/lie.js';
 import { estimate } from '../analysis/statistics.js';
 import { packageVersion, writeAtomically } from '../core/files.js';
 import { formatCsvRow } from '../parsers/table.js';
@@ -46,17 +46,13 @@ export function summarise({
 }: Outcome): RunSummary {
   const first = deltaG?.firstFrame ?? 0;
   const models = job.models.models.map(({ name }) => name);
-  const alone = (model: string): { gamma: number; weights: Record<string, number> } => ({
-    gamma: 0,
-    weights: { [model]: 1 },
-  });
   const estimateOf = (columns: Samples['columns'], model: string, from = first): RunSummary['terms'][string] =>
-    estimate(freeEnergySeries({ columns }, alone(model), from));
+    estimate(freeEnergySeries({ columns }, termAlone(model), from));
   const { solvent } = samples;
   const { sizeA, atoms } = job.recipe.pair;
 
   const alanine = job.mutations?.map(({ name }, i) => {
-    const change = (formula: Coefficients | ReturnType<typeof alone>): RunSummary['terms'][string] => {
+    const change = (formula: Formula): RunSummary['terms'][string] => {
       const [mutant, wild] = [result.mutants[i], result.columns].map((columns) =>
         freeEnergySeries({ columns }, formula, first),
       );
@@ -65,7 +61,7 @@ export function summarise({
     return {
       residue: name,
       deltaDeltaG: coefficients && change(coefficients),
-      terms: Object.fromEntries(models.map((model) => [model, change(alone(model))])),
+      terms: Object.fromEntries(models.map((model) => [model, change(termAlone(model))])),
     };
   });
   return {

@@ -29,6 +29,11 @@ export interface Recipe {
   readonly watch: Watch;
 }
 
+/** Whether the ligand is the first of the two groups. */
+export function ligandIsFirst({ watch, pair }: Recipe): boolean {
+  return watch.ligand[0] === pair.atoms[0];
+}
+
 export interface CutFrame extends GroupPair {
   /** `atoms` of the frame, in that order. */
   readonly system: System;

@@ -8,7 +8,7 @@ import { atomsWithin } from '../core/neighbours.js';
 import { atomRange, type AtomIndices } from '../core/system.js';
 import { relax, type Relaxation } from '../dynamics/lbfgs.js';
 import { mutate } from './alanine.js';
-import { cutGroups, cutWhole, type CutFrame, type Recipe } from './cut-frame.js';
+import { cutGroups, cutWhole, ligandIsFirst, type CutFrame, type Recipe } from './cut-frame.js';
 import { checkSeparated } from './element-checks.js';
 import { placeOf, readMatchingFrame, type FrameRef } from './frames.js';
 import type { FrameResult, Job, ModelResult, Optimisation } from './job.js';
@@ -21,8 +21,8 @@ import { bySite } from './sites.js';
 const UNFAMILIAR = 0.06;
 
 /** The places of the ligand's atoms in the cut system. */
-function ligandIn({ atoms, sizeA }: CutFrame, { watch, pair }: Recipe): AtomIndices {
-  return watch.ligand[0] === pair.atoms[0] ? atomRange(0, sizeA) : atomRange(sizeA, atoms.length);
+function ligandIn({ atoms, sizeA }: CutFrame, recipe: Recipe): AtomIndices {
+  return ligandIsFirst(recipe) ? atomRange(0, sizeA) : atomRange(sizeA, atoms.length);
 }
 
 function relaxFrame(

@@ -1,7 +1,7 @@
 // report.html, from the stored files of one run or of several replicas.
 import { existsSync, rmSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { freeEnergySeries, type Formula } from '../analysis/lie.js';
+import { freeEnergySeries, termAlone, type Formula } from '../analysis/lie.js';
 import { combineReplicas, type Combined } from '../analysis/replicas.js';
 import { convergence, mean } from '../analysis/statistics.js';
 import { InputError } from '../core/errors.js';
@@ -154,7 +154,7 @@ export function writeReport(folders: readonly string[], output: string): Combine
       'warnings',
       labelled(({ warnings }) => warnings),
     ),
-    show && seriesSection(runs, coefficients ?? { gamma: 0, weights: { [Object.keys(terms)[0]]: 1 } }, quantity, show),
+    show && seriesSection(runs, coefficients ?? termAlone(Object.keys(terms)[0]), quantity, show),
     runs.every(({ path }) => existsSync(join(path, CONTRIBUTIONS_CSV))) && contributionSections(runs, quantity, show),
     resultTables(runs),
     methods(summaries),
