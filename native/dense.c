@@ -1,5 +1,5 @@
-// The native engine: dense layers and CELU on the widest vectors that the processor has.
-// The functions take the kernels' memory, and then the arguments of their twins in src/kernels/assembly/dense.ts.
+// The native engine: dense layers, CELU and matrix products on the widest vectors that the processor has.
+// The functions take the kernels' memory, and then the arguments of their twins in src/kernels/assembly.
 #include <node_api.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -7,7 +7,7 @@
 #include <sys/mman.h>
 #endif
 
-enum { ROWS = 4, QUAD = 16, PANEL = 16 };
+enum { ROWS = 4, QUAD = 16, PANEL = 16, BLOCK_ROWS = 6, INNER_BLOCK = 128 };
 typedef float quad __attribute__((vector_size(16), aligned(4)));
 
 // Sizes are in elements.
@@ -19,13 +19,21 @@ typedef struct {
 } Product;
 
 typedef struct {
+  size_t rows, columns, inner, row_step, inner_step;
+  const float *a, *b;
+  float *out;
+  int accumulate;
+} Matmul;
+
+typedef struct {
   const char *name;
   void (*dense)(const Product *);
   void (*celu)(float *, size_t, float);
+  void (*matmul)(const Matmul *);
   double (*spin)(size_t);
 } Kernels;
 
-#define KERNELS(set) {#set, dense_##set, celu_##set, spin_##set}
+#define KERNELS(set) {#set, dense_##set, celu_##set, matmul_##set, spin_##set}
 
 // EMULATE builds a set's kernels from plain instructions, so that they can be tested on a processor without it.
 #if defined(__x86_64__) || defined(EMULATE)
@@ -107,6 +115,17 @@ static napi_value celu(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
+static napi_value matmul(napi_env env, napi_callback_info info) {
+  double n[9];
+  char *memory = read_arguments(env, info, 9, n);
+  if (!memory) return NULL;
+  best_kernels()->matmul(&(Matmul){
+      .rows = n[0], .columns = n[1], .inner = n[2], .a = floats_at(memory, n[3]), .row_step = n[4], .inner_step = n[5],
+      .b = floats_at(memory, n[6]), .out = floats_at(memory, n[7]), .accumulate = n[8],
+  });
+  return NULL;
+}
+
 // Asks for 2 MB pages, where the system has them. Sweeping the weights on 4 kB pages overflows the TLB.
 static napi_value use_huge_pages(napi_env env, napi_callback_info info) {
   double size;
@@ -134,6 +153,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "instructionSet", .value = name},
       {.utf8name = "dense", .method = dense},
       {.utf8name = "celu", .method = celu},
+      {.utf8name = "matmul", .method = matmul},
       {.utf8name = "useHugePages", .method = use_huge_pages},
       {.utf8name = "spin", .method = spin},
   };

@@ -101,6 +101,8 @@ static TARGET double NAME(spin)(size_t rounds) {
   return 2.0 * LANES * ROWS * VECTORS * rounds;
 }
 
+#include "matmul.h"
+
 #undef vector
 #undef mask
 #undef INLINE

@@ -92,6 +92,11 @@ export function loadAevGrid(
   return { address, slots };
 }
 
+/** Forces that the kernels wrote by slot, times `factor`. */
+export function inAtomOrder(forces: Float64Array, { slots }: AevGrid, factor = 1): Float64Array {
+  return forces.map((_, i) => factor * forces[3 * slots[Math.floor(i / 3)] + (i % 3)]);
+}
+
 /** The work space that the descriptor kernels need for grids of up to `atomCount` atoms. */
 export function aevWorkSpace(scratch: Scratch, atomCount: number): Address {
   return scratch.bytes(8 * MOST_DISTANCE_SHIFTS + 64 * (atomCount + 1));

@@ -15,7 +15,7 @@ export interface Batch {
 
 export const TILE_ROWS = 4;
 /** Inputs under this count as zero. It is far below the float32 rounding of the sums that they enter. */
-const NEGLIGIBLE_INPUT = 1e-8;
+export const NEGLIGIBLE_INPUT = 1e-8;
 
 /** A batch with any content, all of it in use. */
 export function newBatch(scratch: Scratch, rows: number, features: number): Batch {

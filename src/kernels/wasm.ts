@@ -23,6 +23,16 @@ export interface WasmKernels {
   celuBackward(gradients: Address, outputs: Address, size: number, alpha: number): void;
   readout(tiles: number, input: Address, quads: number, weights: Address, out: Address): void;
   readoutBackward(tiles: number, gradients: Address, quads: number, weights: Address): void;
+  matmul(rows: number, columns: number, inner: number, a: Address, rowStep: number, innerStep: number, b: Address, out: Address, accumulate: number): void;
+  transpose(rows: number, columns: number, from: Address, out: Address): void;
+  scale(count: number, x: Address, factor: number, addend: Address, out: Address): void;
+  multiply(count: number, x: Address, y: Address, addend: Address, out: Address): void;
+  gatherRows(rows: number, columns: number, x: Address, index: Address, out: Address, accumulate: number): void;
+  scatterRows(rows: number, columns: number, x: Address, index: Address, out: Address): void;
+  activate(kind: number, count: number, input: Address, out: Address): void;
+  activateBackward(kind: number, count: number, input: Address, output: Address, gradient: Address): void;
+  takeFromTile(quads: number, row: Address, threshold: number, out: Address): void;
+  putInTile(quads: number, from: Address, row: Address): void;
 }
 
 /** The compiled kernels and their memory. Posting it to a worker shares both, so weights exist once in a process. */

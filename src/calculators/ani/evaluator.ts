@@ -1,6 +1,6 @@
 import { elementSymbol } from '../../core/elements.js';
 import { EV_PER_HARTREE } from '../../core/units.js';
-import { aevLength, aevWorkSpace, loadAevGrid, type AevGrid } from '../../kernels/aev.js';
+import { aevLength, aevWorkSpace, inAtomOrder, loadAevGrid, type AevGrid } from '../../kernels/aev.js';
 import { rowAddress, TILE_ROWS, withoutEmptyQuads, zeroBatch, type Batch } from '../../kernels/batch.js';
 import type { Engine } from '../../kernels/engines/engine.js';
 import type { PackedNetwork } from '../../kernels/packing.js';
@@ -9,7 +9,7 @@ import type { Address, WasmKernels } from '../../kernels/wasm.js';
 import type { Evaluation, Region } from '../calculator.js';
 import type { Ensemble } from './neurochem.js';
 
-export interface AniData extends Ensemble<PackedNetwork> {
+export interface AniData extends Omit<Ensemble<PackedNetwork>, 'sha256'> {
   readonly aevAddress: Address;
 }
 
@@ -145,8 +145,8 @@ export class AniEvaluator {
     return {
       energy: selfTotal + scale * atomic.reduce((sum, energy) => sum + energy, 0),
       atomicEnergies: atomic.map((energy, place) => selfEnergy(place) + scale * energy),
-      memberEnergies: members.map((energy) => selfTotal + EV_PER_HARTREE * energy),
-      forces: forces?.map((_, i) => scale * forces[3 * grid.slots[Math.floor(i / 3)] + (i % 3)]),
+      memberEnergies: members.length > 1 ? members.map((energy) => selfTotal + EV_PER_HARTREE * energy) : undefined,
+      forces: forces && inAtomOrder(forces, grid, scale),
     };
   }
 }

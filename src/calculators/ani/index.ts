@@ -38,7 +38,8 @@ export async function prepare(
         readVerified(published, source, (read) => load(read, published.marker)),
       )
     : locating(name, () => load(folderReader(dirname(name)), basename(name)));
-  const outputs: Output[] = ['energy', 'atomicEnergies', 'memberEnergies'];
+  const outputs: Output[] = ['energy', 'atomicEnergies'];
+  if (ensemble.networks[0].length > 1) outputs.push('memberEnergies');
   return {
     name: published?.name ?? basename(name).replace(/\.info$/i, ''),
     elements: ensemble.aev.elements,

@@ -5,3 +5,5 @@ export { coordination, coordinationGradient, dispersion, dispersionGradient } fr
 // Exported only to keep it out of line: inlined, V8 moves the caller's address arithmetic into its loop.
 export { denseStrip } from './dense';
 export { celu, celuBackward, clear, dense, listActiveQuads, packWeights, readout, readoutBackward } from './dense';
+export { activate, activateBackward, gatherRows, matmul, multiply, productBlock, scale, scatterRows } from './tensor';
+export { putInTile, takeFromTile, transpose } from './tensor';

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { InputError, listInWords, quote } from '../../core/errors.js';
 import type { Scratch } from '../scratch.js';
+import type { Backend } from '../tensors/backend.js';
 import type { KernelSpace, WasmKernels } from '../wasm.js';
 import { ENGINE_NAMES, GPU_PACKAGE, type Engine, type EngineChoice, type EngineOptions } from './engine.js';
 import { loadAddon, nativeKernels } from './native.js';
@@ -48,4 +49,17 @@ export async function createEngine(
   if (choice.name === 'tfjs') return (await import('./tfjs.js')).createTfjsEngine(choice, space);
   const addon = choice.name === 'native' ? loadAddon() : undefined;
   return new TileEngine(addon ? nativeKernels(addon, space) : kernels, kernels, scratch);
+}
+
+/** The tensor operations of an engine. */
+export async function createBackend(
+  choice: EngineChoice,
+  space: KernelSpace,
+  kernels: WasmKernels,
+  scratch: Scratch,
+): Promise<Backend> {
+  if (choice.name === 'tfjs') return (await import('../tensors/tfjs-backend.js')).createTfjsBackend(choice);
+  const { KernelBackend } = await import('../tensors/kernel-backend.js');
+  const addon = choice.name === 'native' ? loadAddon() : undefined;
+  return new KernelBackend(addon ? { ...kernels, ...nativeKernels(addon, space) } : kernels, space, scratch);
 }
