@@ -3,10 +3,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { metricsOf } from '../src/analysis/regression.js';
+import { KCAL_PER_EV } from '../src/core/units.js';
 import { loadModel, type Vector } from '../src/index.js';
 
 const MODELS = ['ani2x', 'ani1x', 'ani1ccx', 'dftd3', 'ani2x+dftd3', 'ani1x+dftd3', 'ani2x+dftd3-wb97x'];
-const KCAL_PER_EV = 23.060548;
 /** The set lists its dimers by kind. */
 const KINDS = { all: [0, 66], 'hydrogen bonds': [0, 23], dispersion: [23, 46], mixed: [46, 66] };
 

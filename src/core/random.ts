@@ -8,3 +8,22 @@ export function seededRandom(seed: number): () => number {
     return ((bits ^ (bits >>> 15)) >>> 0) / 2 ** 32;
   };
 }
+
+/** One seed from several whole numbers, unrelated to that of any others. */
+export function mixSeeds(...parts: readonly number[]): number {
+  return parts.reduce((seed, part) => 2 ** 32 * seededRandom(seed ^ (2 ** 32 * seededRandom(part)()))(), 0);
+}
+
+/** Standard normal numbers from uniform ones (Box and Muller). */
+export function normalRandom(uniform: () => number): () => number {
+  return () => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
+}
+
+export function shuffled<Item>(items: readonly Item[], seed: number): Item[] {
+  const [order, random] = [[...items], seededRandom(seed)];
+  for (let i = order.length - 1; i > 0; i--) {
+    const j = Math.floor((i + 1) * random());
+    [order[i], order[j]] = [order[j], order[i]];
+  }
+  return order;
+}

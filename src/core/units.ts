@@ -6,3 +6,12 @@ export const ANGSTROM_PER_NM = 10;
 export const KJ_PER_KCAL = 4.184;
 /** The gas constant, in kcal/mol per K. */
 export const KCAL_PER_KELVIN = 8.3144598e-3 / KJ_PER_KCAL;
+/** The exact factor. The LIE stage has its own, which is deepQM's. */
+export const KCAL_PER_EV = 23.060548012069496;
+
+export const EV_PER_ENERGY_UNIT: Readonly<Record<string, number>> = {
+  eV: 1,
+  'kcal/mol': 1 / KCAL_PER_EV,
+  'kJ/mol': 1 / KCAL_PER_EV / KJ_PER_KCAL,
+  hartree: EV_PER_HARTREE,
+};

@@ -6,12 +6,12 @@ import type { TrajectoryFormat } from './format.js';
 import { checksum, decodeText, parseNumber, timeInTitle } from './text.js';
 
 /** The value of `key=value` or `key="some values"` in an extended XYZ comment. */
-function property(comment: string, key: string): string | undefined {
-  const match = new RegExp(`(?:^|\\s)${key}\\s*=\\s*(?:"([^"]*)"|(\\S+))`, 'i').exec(comment);
+export function property(comment: string, key: string): string | undefined {
+  const match = new RegExp(`(?:^|\\s)${key.replace(/\W/g, '\\$&')}\\s*=\\s*(?:"([^"]*)"|(\\S+))`, 'i').exec(comment);
   return match ? (match[1] ?? match[2]) : undefined;
 }
 
-function parseCell(comment: string, origin: Origin): Cell | undefined {
+export function parseCell(comment: string, origin: Origin): Cell | undefined {
   const lattice = property(comment, 'Lattice');
   const periodic = (property(comment, 'pbc') ?? 'T')
     .trim()
@@ -31,12 +31,18 @@ function parseCell(comment: string, origin: Origin): Cell | undefined {
   return cell;
 }
 
-/** The columns of the element and of x. */
-function parseColumns(comment: string, origin: Origin): [number, number] {
+/** Where each property starts among the words of an atom's line, by its name in lower case. */
+export function columnStarts(comment: string): Map<string, number> {
   const fields = (property(comment, 'Properties') ?? 'species:S:1:pos:R:3').toLowerCase().split(':');
   const starts = new Map<string, number>();
   for (let i = 0, start = 0; i + 2 < fields.length; start += Number(fields[i + 2]), i += 3)
     starts.set(fields[i], start);
+  return starts;
+}
+
+/** The columns of the element and of x. */
+function parseColumns(comment: string, origin: Origin): [number, number] {
+  const starts = columnStarts(comment);
   const [element, x] = [starts.get('species') ?? starts.get('z'), starts.get('pos')];
   if (element === undefined || x === undefined)
     throw lineError(origin, 1, 'Properties needs a species and a pos column.');
@@ -49,22 +55,22 @@ function parseElement(word: string): number {
 }
 
 /** Some programs write atom names here, and then CA, CD or HG is no metal. Those are left unknown, not guessed. */
-function parseElements(labels: readonly string[]): Uint8Array {
+export function parseElements(labels: readonly string[]): Uint8Array {
   const numbers = Uint8Array.from(labels, parseElement);
   const doubtful = numbers.includes(UNKNOWN_ELEMENT) ? /^(?!CL)[CHNOSP][A-Z]/ : /^CA$/;
   return numbers.map((number, atom) => (doubtful.test(labels[atom]) ? UNKNOWN_ELEMENT : number));
 }
 
-/** A frame's comment, and the label and position of each atom. */
-function parseFrame(
+/** A frame's comment, and the label, position and words of each atom. */
+export function parseFrame(
   bytes: Buffer,
   atomCount: number,
   origin: Origin,
-): { comment: string; labels: string[]; positions: Float64Array } {
+): { comment: string; labels: string[]; positions: Float64Array; rows: string[][] } {
   const [, comment = '', ...lines] = decodeText(bytes).split('\n');
   const [labelColumn, xColumn] = parseColumns(comment, origin);
   const positions = new Float64Array(3 * atomCount);
-  const labels = Array.from({ length: atomCount }, (_, atom) => {
+  const rows = Array.from({ length: atomCount }, (_, atom) => {
     const line = lines[atom] ?? '';
     const words = line.trim().split(/\s+/);
     const position = words.slice(xColumn, xColumn + 3).map(parseNumber);
@@ -76,9 +82,9 @@ function parseFrame(
       );
     }
     positions.set(position, 3 * atom);
-    return words[labelColumn] ?? '';
+    return words;
   });
-  return { comment, labels, positions };
+  return { comment, labels: rows.map((words) => words[labelColumn] ?? ''), positions, rows };
 }
 
 /** The number of words in a line, and of decimals in its last word. */
@@ -116,11 +122,15 @@ export const xyz: TrajectoryFormat<undefined> = {
   },
 };
 
-/** One extended XYZ structure. */
-export function formatXyz({ numbers, positions, cell }: System, properties: Record<string, number | boolean>): string {
+/** One extended XYZ structure. `columns` has the text for each atom, under names such as "forces:R:3". */
+export function formatXyz(
+  { numbers, positions, cell }: System,
+  properties: Record<string, number | boolean>,
+  columns: Record<string, readonly string[]> = {},
+): string {
   const comment = [
     ...(cell ? [`Lattice="${cell.join(' ')}"`] : []),
-    'Properties=species:S:1:pos:R:3',
+    ['Properties=species:S:1:pos:R:3', ...Object.keys(columns)].join(':'),
     ...Object.entries(properties).map(
       ([key, value]) => `${key}=${typeof value === 'number' ? value : value ? 'T' : 'F'}`,
     ),
@@ -128,7 +138,7 @@ export function formatXyz({ numbers, positions, cell }: System, properties: Reco
   ];
   const atoms = Array.from(numbers, (number, atom) => {
     const coordinates = Array.from(positions.subarray(3 * atom, 3 * atom + 3), (x) => x.toFixed(8).padStart(16));
-    return `${elementSymbol(number).padEnd(2)} ${coordinates.join(' ')}\n`;
+    return `${elementSymbol(number).padEnd(2)} ${[...coordinates, ...Object.values(columns).map((cells) => cells[atom])].join(' ')}\n`;
   });
   return `${numbers.length}\n${comment.join(' ')}\n${atoms.join('')}`;
 }
