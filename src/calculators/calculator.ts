@@ -15,6 +15,8 @@ export interface ModelInfo {
   readonly outputs: readonly Output[];
   /** How far an atom's energy depends on other atoms, in Å. Infinity for a model that is not local. */
   readonly range: number;
+  /** The model that it was trained to imitate, if it is a stand-in. */
+  readonly approximates?: string;
 }
 
 export interface Request {
@@ -79,8 +81,8 @@ export interface ModelFamily<Data = unknown> {
   instantiate(model: PreparedModel<Data>, space: KernelSpace, engine: EngineChoice): Promise<Calculator> | Calculator;
 }
 
-export function modelInfo({ name, elements, outputs, range }: ModelInfo): ModelInfo {
-  return { name, elements, outputs, range };
+export function modelInfo({ name, elements, outputs, range, approximates }: ModelInfo): ModelInfo {
+  return { name, elements, outputs, range, approximates };
 }
 
 /** A whole calculator, periodic cells included, from a local model's evaluation of regions. */
@@ -105,7 +107,7 @@ function coverage(elements: readonly number[]): string {
 
 /** Throws for the first of `atoms` that the model has no parameters for. */
 export function checkElements(
-  model: ModelInfo,
+  model: Pick<ModelInfo, 'name' | 'elements'>,
   numbers: Uint8Array,
   atoms: AtomIndices,
   describe: (atom: number) => string,

@@ -31,7 +31,7 @@ export function regionOf(system: System, centres: AtomIndices, surroundings: Ato
 }
 
 /** The atoms whose energy the other group can change, and the smaller dimer of all that those atoms see. */
-function interfaceOf(dimer: Dimer, calculator: Calculator): { atoms: AtomIndices; region: Region & Dimer } {
+export function interfaceOf(dimer: Dimer, calculator: Calculator): { atoms: AtomIndices; region: Region & Dimer } {
   const { system } = dimer;
   const { range } = calculator;
   const [a, b] = groupsOf(dimer);
@@ -64,7 +64,7 @@ export function fullInteraction(calculator: Calculator, dimer: Dimer): Interacti
 }
 
 /** The region's centres three times: in the complex, in A alone, and in B alone. */
-function togetherAndApart(region: Region & Dimer): Region[] {
+export function togetherAndApart(region: Region & Dimer): Region[] {
   const apart = groupsOf(region).map((group, i) =>
     regionOf(
       region.system,

@@ -25,6 +25,7 @@ interface Registration {
 const FAMILIES: readonly Registration[] = [
   { pattern: /^ani(2x|1x|1ccx)$|\.info$/i, examples: 'ani2x, ani1x, ani1ccx, a NeuroChem .info file', load: () => import('./ani/index.js') },
   { pattern: /^dftd3(-[a-z\d-]+)?$/i, examples: 'dftd3, dftd3-bj-b3lyp and its like', load: () => import('./d3/index.js') },
+  { pattern: /^(ani2x-mini|peanut)$|\.(dqm|npz)$/i, examples: 'ani2x-mini, peanut, a .dqm file from train', load: () => import('./networks/index.js') },
 ];
 
 /** Models that are ready for any thread: post this to a worker and call `instantiateModels` there. */
