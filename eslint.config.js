@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import tseslint from 'typescript-eslint';
 
 /** The folders of src, from the top. A folder may import only those after it. */
-const layers = 'cli api report pipeline dynamics analysis calculators kernels parsers core'.split(' ');
+const layers = 'cli api report pipeline training dynamics analysis calculators kernels parsers core'.split(' ');
 
 const forbidImports = (layer, folders, message) => ({
   files: [`src/${layer}/**`],

@@ -21,6 +21,7 @@ export {
   type SinglePointResult,
   type Vector,
 } from './api/single-point.js';
+export { train, type TrainOptions, type TrainResult } from './api/train.js';
 export { InputError } from './core/errors.js';
 export type { EngineOptions } from './kernels/engines/engine.js';
 export type { Observer } from './pipeline/observer.js';

@@ -76,3 +76,5 @@ export const EQUILIBRATE_OPTION = {
   type: 'boolean',
   describe: 'Leave out the frames before the detected equilibration',
 } as const;
+
+export const FORCE_OPTION = { type: 'boolean', describe: 'Start again, replacing earlier results' } as const;

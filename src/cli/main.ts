@@ -10,6 +10,7 @@ import { lieCommand } from './lie.js';
 import { modelsCommand } from './models.js';
 import { demoCommand, runCommand } from './run.js';
 import { spCommand } from './sp.js';
+import { trainCommand } from './train.js';
 
 // Its CommonJS build is one file, and loads three times faster.
 const yargs = createRequire(import.meta.url)('yargs/yargs') as typeof Yargs;
@@ -52,6 +53,7 @@ for (const register of [
   spCommand,
   demoCommand,
   modelsCommand,
+  trainCommand,
   deepqmCommands,
 ])
   register(parser);

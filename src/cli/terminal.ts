@@ -12,7 +12,8 @@ function duration(seconds: number): string {
   return minutes < 100 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-function createBar(): cliProgress.SingleBar {
+/** `first` is how many were done before this run. */
+function createBar(unit: string, first: number): cliProgress.SingleBar {
   return new cliProgress.SingleBar({
     stream: process.stderr,
     noTTYOutput: true,
@@ -22,15 +23,15 @@ function createBar(): cliProgress.SingleBar {
     linewrap: true,
     format: (options, { progress, value, total, startTime }) => {
       const elapsed = (Date.now() - startTime) / 1000;
-      const left = value === 0 ? 'starting' : `${duration((elapsed * (total - value)) / value)} left`;
+      const left = value === first ? 'starting' : `${duration((elapsed * (total - value)) / (value - first))} left`;
       const time = value === total ? `done in ${elapsed.toFixed(1)} s` : left;
-      return `[${cliProgress.Format.BarFormat(progress, options)}] ${value}/${total} frames, ${time}`;
+      return `[${cliProgress.Format.BarFormat(progress, options)}] ${value}/${total} ${unit}, ${time}`;
     },
   });
 }
 
 /** Runs a job with an observer that writes to the terminal. */
-export async function observed<T>(job: (observer: Observer) => T | Promise<T>): Promise<T> {
+export async function observed<T>(job: (observer: Observer) => T | Promise<T>, unit = 'frames'): Promise<T> {
   let bar: cliProgress.SingleBar | undefined;
   const stop = (): void => {
     bar?.stop();
@@ -42,7 +43,7 @@ export async function observed<T>(job: (observer: Observer) => T | Promise<T>): 
       onNotice: print,
       onWarning: (message) => print(`Warning: ${message}`),
       onProgress(done, total) {
-        if (done === 0) (bar = createBar()).start(total, 0);
+        if (!bar && done < total) (bar = createBar(unit, done)).start(total, done);
         bar?.update(done);
         if (done === total) stop();
       },

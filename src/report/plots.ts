@@ -1,70 +1,24 @@
-// The plots, drawn to SVG by ECharts. Colours are those of Okabe and Ito, which suit colour-blind readers.
-import type * as ECharts from 'echarts';
+// The plots of free energies and fits.
 import { mean, quantile, variance, type ConvergencePoint } from '../analysis/statistics.js';
-import { lazyPackage } from '../core/files.js';
+import {
+  axis,
+  BLUE,
+  draw,
+  FULL_WIDTH,
+  GREY,
+  HALF_WIDTH,
+  HEIGHT,
+  INK,
+  legend,
+  line,
+  ORANGE,
+  PALETTE,
+  squareRange,
+  type Point,
+} from './chart.js';
 
-const echarts = lazyPackage<typeof ECharts>('echarts/dist/echarts.common.min.js');
-
-const [BLUE, ORANGE, GREEN, INK, GREY] = ['#0072b2', '#d55e00', '#009e73', '#1c2128', '#8c959f'];
-const PALETTE = [BLUE, ORANGE, GREEN, '#cc79a7', '#e69f00', '#56b4e9'];
-const [FULL_WIDTH, HALF_WIDTH, HEIGHT] = [960, 466, 300];
 /** A longer series is thinned to about this many points. */
 const MOST_POINTS = 2000;
-
-type Point = [number, number];
-type Series = ECharts.SeriesOption;
-
-const minus = (value: number): string => String(Number(value.toPrecision(7))).replace('-', '−');
-
-function axis(name: string, gap: number, more: object = {}): object {
-  const line = { show: true, lineStyle: { color: INK } };
-  return {
-    ...{
-      type: 'value',
-      scale: true,
-      name,
-      nameLocation: 'middle',
-      nameGap: gap,
-      nameMoveOverlap: false,
-      nameTextStyle: { fontSize: 14, color: INK },
-    },
-    ...{
-      axisLine: { ...line, onZero: false },
-      axisTick: line,
-      splitLine: { show: false },
-      axisLabel: { fontSize: 13, color: INK, formatter: minus },
-    },
-    ...more,
-  };
-}
-
-function draw(width: number, height: number, option: object): string {
-  const chart = echarts().init(null, null, { renderer: 'svg', ssr: true, width, height });
-  try {
-    chart.setOption({
-      ...{ animation: false, backgroundColor: '#fff', textStyle: { fontFamily: 'Helvetica, Arial, sans-serif' } },
-      grid: { left: 68, right: 20, top: 32, bottom: 52 },
-      ...option,
-    });
-    return chart.renderToSVGString();
-  } finally {
-    chart.dispose();
-  }
-}
-
-function line(data: Point[], color: string, style: object = {}, name?: string): Series {
-  return { type: 'line', data, name, color, symbol: 'none', lineStyle: { width: 1.5, ...style }, silent: true };
-}
-
-const legend = (names: readonly string[]): object => ({
-  data: names,
-  top: 2,
-  right: 20,
-  icon: 'rect',
-  itemHeight: 3,
-  itemWidth: 18,
-  textStyle: { fontSize: 13, color: INK },
-});
 
 export interface Trace {
   readonly name: string;
@@ -207,15 +161,7 @@ export function barPlot(bars: readonly { name: string; kcal: number }[], label: 
 
 /** Points are [experiment, prediction]. */
 export function parityPlot(points: readonly Point[], label: string): string {
-  const values = Float64Array.from(points.flat()).sort();
-  const step = 10 ** Math.floor(Math.log10((quantile(values, 1) - values[0]) / 2 || 1));
-  const unit =
-    [1, 2, 5].map((factor) => factor * step).find((size) => (quantile(values, 1) - values[0]) / size <= 7) ?? 10 * step;
-  const range = {
-    min: unit * Math.floor(values[0] / unit - 0.1),
-    max: unit * Math.ceil(quantile(values, 1) / unit + 0.1),
-    interval: unit,
-  };
+  const range = squareRange(points);
   const diagonal = (shift: number): Point[] => [range.min, range.max].map((x) => [x, x + shift]);
   return draw(HALF_WIDTH, HALF_WIDTH - 4, {
     xAxis: axis('Experimental ΔG (kcal/mol)', 32, range),

@@ -1,0 +1,137 @@
+// What `train` writes beside the model: loss curves, errors, parity plots and a page with all of them.
+import { join } from 'node:path';
+import { writeAtomically } from '../core/files.js';
+import { formatCsvRow } from '../parsers/table.js';
+import type { Validation } from '../training/checkpoint.js';
+import type { ErrorTable, Measure, Point } from '../training/metrics.js';
+import { axis, BLUE, draw, FULL_WIDTH, HALF_WIDTH, HEIGHT, INK, legend, line, ORANGE, squareRange } from './chart.js';
+import { figure, markup, messages, page, section, table } from './html.js';
+import { writeJson } from './stored.js';
+
+export const TRAINING_FORMAT_VERSION = 1;
+
+/** The content of training.json. */
+export interface TrainingSummary {
+  readonly formatVersion: number;
+  readonly modelFile: string;
+  readonly architecture: string;
+  readonly parameterCount: number;
+  /** How many steps were taken, and which one gave the model. */
+  readonly steps: number;
+  readonly bestStep: number;
+  readonly validationLoss: number;
+  /** Over all test structures. */
+  readonly test: ErrorTable;
+  /** Each data set's numbers of training, validation and test structures, and its own test errors. */
+  readonly sets: readonly { name: string; sizes: readonly number[]; test: ErrorTable }[];
+  readonly warnings: readonly string[];
+}
+
+const LABELS: Record<Measure, string> = {
+  energy: 'Energy (eV)',
+  energyPerAtom: 'Energy (eV/atom)',
+  forces: 'Force component (eV/Å)',
+  atomicEnergies: 'Atomic energy (eV)',
+  atomicChanges: 'Change in atomic energy (eV)',
+  interaction: 'Interaction energy (eV)',
+};
+export const PLOTTED: readonly Measure[] = ['energy', 'forces', 'atomicChanges', 'interaction'];
+
+const brief = (value: number): number => Number(value.toPrecision(6));
+
+function lossPlot(history: readonly Validation[]): string {
+  const curve = (key: 'trainingLoss' | 'validationLoss', color: string, name: string): object => ({
+    ...line(
+      history.map((entry) => [entry.step, entry[key]]),
+      color,
+      {},
+      name,
+    ),
+    symbol: history.length < 30 ? 'circle' : 'none',
+  });
+  return draw(FULL_WIDTH, HEIGHT, {
+    xAxis: axis('Step', 32, { min: 0 }),
+    yAxis: axis('Loss', 54, { type: 'log' }),
+    legend: legend(['training', 'validation']),
+    series: [curve('trainingLoss', BLUE, 'training'), curve('validationLoss', ORANGE, 'validation')],
+  });
+}
+
+function labelParityPlot(points: readonly Point[], label: string): string {
+  const range = squareRange(points);
+  return draw(HALF_WIDTH, HALF_WIDTH - 4, {
+    xAxis: axis(`${label}: label`, 32, range),
+    yAxis: axis('Prediction', 46, range),
+    series: [
+      line(
+        [range.min, range.max].map((x) => [x, x]),
+        INK,
+        { width: 1 },
+      ),
+      { type: 'scatter', data: points, symbolSize: 4, itemStyle: { color: BLUE, opacity: 0.5 } },
+    ],
+  });
+}
+
+export function writeLossTable(history: readonly Validation[], output: string): void {
+  const measures = Object.keys(history[0].rmse);
+  const header = [
+    'step',
+    'learning_rate',
+    'training_loss',
+    'validation_loss',
+    ...measures.map((name) => `rmse_${name}`),
+  ];
+  const rows = history.map(({ step, learningRate, trainingLoss, validationLoss, rmse }) => [
+    step,
+    ...[learningRate, trainingLoss, validationLoss, ...Object.values(rmse)].map(brief),
+  ]);
+  writeAtomically(join(output, 'loss.csv'), [header, ...rows].map(formatCsvRow).join(''));
+}
+
+/** A header, and a row for each data set and quantity. */
+export function testErrorRows({ sets }: Pick<TrainingSummary, 'sets'>): string[][] {
+  const rows = sets.flatMap(({ name, test }) =>
+    Object.entries(test).map(([measure, { mae, rmse }]) => [
+      name,
+      LABELS[measure as Measure],
+      mae.toPrecision(3),
+      rmse.toPrecision(3),
+    ]),
+  );
+  return [['Test set', 'Quantity', 'MAE', 'RMSE'], ...rows];
+}
+
+export function writeTrainingReport(
+  summary: TrainingSummary,
+  history: readonly Validation[],
+  parity: ReadonlyMap<Measure, readonly Point[]>,
+  output: string,
+): void {
+  const saved = (name: string, svg: string, caption: string): ReturnType<typeof figure> => {
+    writeAtomically(join(output, `${name}.svg`), svg);
+    return figure(name, svg, caption);
+  };
+  const plots = [...parity].flatMap(([measure, points]) => {
+    const caption = measure === 'energy' ? 'Energies, less the self energies.' : `${LABELS[measure]}.`;
+    return points.length > 0 ? saved(`parity-${measure}`, labelParityPlot(points, LABELS[measure]), caption) : [];
+  });
+  const [header, ...rows] = testErrorRows(summary);
+  const { architecture, parameterCount, bestStep, steps, modelFile, sets, warnings } = summary;
+  const body = [
+    markup`<header><h1>Training</h1><p class="result">${architecture} <small>${parameterCount} weights, from step ${bestStep} of ${steps}</small></p><p>${modelFile}</p></header>`,
+    messages('Warnings', 'warnings', warnings),
+    section('Loss', saved('loss', lossPlot(history), 'Validation uses the running average of the weights.')),
+    rows.length > 0 && section('Test errors', table(header, rows), markup`<div class="columns">${plots}</div>`),
+    section(
+      'Structures',
+      table(
+        ['Data set', 'Training', 'Validation', 'Test'],
+        sets.map(({ name, sizes }) => [name, ...sizes]),
+      ),
+    ),
+  ];
+  writeLossTable(history, output);
+  writeJson(join(output, 'training.json'), summary);
+  writeAtomically(join(output, 'training.html'), page('Training: deepqm-ts', body));
+}
