@@ -13,6 +13,7 @@ import {
   vectorsOf,
 } from '../support/systems.js';
 import { writeToyAni } from '../support/toy-ani.js';
+import { ARCHITECTURES, randomModelFile } from '../support/training.js';
 
 /** Ethanol and the `count` waters nearest to it. */
 function solvated(count) {
@@ -144,6 +145,8 @@ function contract(model, { periodic = true } = {}) {
 
 const toy = writeToyAni();
 describe('a NeuroChem ensemble', () => contract(toy));
+describe.each(ARCHITECTURES)('a random %s network', (architecture) => contract(randomModelFile(architecture)));
+describe.each(['ani2x-mini', 'peanut'])('the embedded %s', (model) => contract(model));
 describe('a sum', () => contract(`${toy}+dftd3`));
 describe.each(['dftd3', 'dftd3-bj-b3lyp'])('%s', (model) => contract(model));
 describe('dftd3-atm', () => contract('dftd3-atm', { periodic: false }));

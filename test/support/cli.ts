@@ -6,8 +6,11 @@ import { repo, temporaryFolder } from './files.js';
 export function deepqm(args, { cwd = temporaryFolder(), env = {} } = {}) {
   return new Promise((resolve) => {
     const words = [join(repo, 'dist/cli/main.js'), ...args.map(String)];
-    execFile(process.execPath, words, { cwd, env: { ...process.env, ...env } }, (error, stdout, stderr) =>
-      resolve({ code: error?.code ?? 0, stdout, stderr, cwd }),
+    execFile(
+      process.execPath,
+      words,
+      { cwd, env: { ...process.env, ...env }, maxBuffer: 1 << 26 },
+      (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr, cwd }),
     );
   });
 }
