@@ -125,7 +125,11 @@ export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
   try {
     const names = optimisation ? [...options.models, optimizeWith] : options.models;
     const recipe = groups && planRecipe(openSimulation(frames, undefined, elements), groups, log);
-    const modelSet = await prepareModels(names, { ...options, forces: optimisation !== undefined });
+    const modelSet = await prepareModels(names, {
+      ...options,
+      onWarning: log.warn,
+      forces: optimisation !== undefined,
+    });
     if (recipe) checkModels(recipe, frames[0].file, modelSet, true);
     else for (const sample of [frames[0], ...unusualFrames(frames)]) cutWhole(sample, modelSet.models, elements, log);
     const models = modelSet.models.slice(0, options.models.length);

@@ -9,6 +9,7 @@ import {
   checkTakesSolvent,
   coefficientsOf,
   DEFAULT_PRESET,
+  fitErrorOf,
   isDispersion,
   lieFormula,
   loadPreset,
@@ -66,7 +67,7 @@ function chooseFormula(
   const available = model === undefined ? modelsOf(preset) : [model, ...modelsOf(preset).filter(isDispersion)];
   // A β of the user's own is fitted for whichever model they name.
   const applied = applyPreset(preset, available, beta === undefined ? log.warn : () => undefined);
-  if (name !== undefined) return { coefficients: applied, fitError: log.warnings.length > 0 ? null : preset.fitError };
+  if (name !== undefined) return { coefficients: applied, fitError: fitErrorOf(preset, applied) };
   const coefficients = coefficientsOf(
     lieFormula(alpha ?? applied.alpha, beta ?? applied.beta, gamma ?? applied.gamma, model),
   );

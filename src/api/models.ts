@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { PUBLISHED_ANI } from '../calculators/ani/published.js';
+import { EMBEDDED_NETWORKS } from '../calculators/embedded.js';
 import { prepareModels } from '../calculators/registry.js';
 import { locateModel, searchFolder } from '../calculators/store/locations.js';
 import { folderSource, type ModelSource, type PublishedModel } from '../calculators/store/published.js';
@@ -15,7 +16,7 @@ export interface ModelStatus {
   readonly folder?: string;
 }
 
-const EMBEDDED = ['dftd3'];
+const EMBEDDED = [...EMBEDDED_NETWORKS, 'dftd3'];
 
 function statusOf(model: PublishedModel): ModelStatus {
   const folder = locateModel(model);

@@ -5,7 +5,7 @@ import { formatCsvRow } from '../parsers/table.js';
 import type { Leg, LegResult } from '../pipeline/leg.js';
 import type { Log } from '../pipeline/observer.js';
 import { roundEnergy } from '../pipeline/row-file.js';
-import type { Coefficients, Preset } from '../report/presets.js';
+import { fitErrorOf, type Coefficients, type Preset } from '../report/presets.js';
 import { SUMMARY_FORMAT_VERSION, type RunSettings, type RunSummary } from '../report/summary-json.js';
 
 export const ALANINE_FILE = 'alanine.csv';
@@ -69,11 +69,7 @@ export function summarise({
     program: { name: 'deepqm-ts', version: packageVersion() },
     engine: job.models.engine.name,
     deltaG,
-    // The error of a fit holds only for the models that it was fitted with.
-    fitError:
-      coefficients && Object.keys(coefficients.weights).every((term) => term in preset.weights)
-        ? preset.fitError
-        : null,
+    fitError: coefficients && fitErrorOf(preset, coefficients),
     coefficients,
     terms: Object.fromEntries(models.map((model) => [model, estimateOf(result.columns, model)])),
     solventTerms:

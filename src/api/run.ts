@@ -42,7 +42,7 @@ export async function run(options: RunOptions): Promise<RunResult> {
     const frames = await listFrames([options.frames].flat(), options, spool, log);
     pool = new WorkerPool(options, frames.length);
     const legsFor = await planLegs(options, frames, output, spool, log);
-    const modelSet = await prepareModels(settings.models, options);
+    const modelSet = await prepareModels(settings.models, { ...options, onWarning: log.warn });
     checkDistinct(modelSet.models);
     const { main, solvent } = legsFor(modelSet);
     const models = modelSet.models.map(({ name }) => name);

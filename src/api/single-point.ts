@@ -118,7 +118,7 @@ function toSystem({ symbols, positions, cell }: Molecule): System {
 /** Loads a registered model, a model file, or a sum such as "ani2x+dftd3". */
 export async function loadModel(
   name: string,
-  settings: EngineOptions & Pick<Observer, 'onNotice'> = {},
+  settings: EngineOptions & Pick<Observer, 'onNotice' | 'onWarning'> = {},
 ): Promise<Model> {
   const [calculator] = await instantiateModels(await prepareModels([name], { ...settings, forces: true }));
   return {

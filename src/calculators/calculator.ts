@@ -69,6 +69,8 @@ export interface PreparedModel<Data = unknown> extends ModelInfo {
 export interface PrepareOptions extends Pick<Request, 'forces'>, EngineOptions {
   /** Told about slow or surprising steps, such as a download. */
   readonly onNotice?: (message: string) => void;
+  /** Told that a model only approximates another. */
+  readonly onWarning?: (message: string) => void;
 }
 
 /** What the folder of each potential exports. */

@@ -12,6 +12,7 @@ import {
   type PreparedModel,
   type PrepareOptions,
 } from './calculator.js';
+import { standInWarnings } from './embedded.js';
 import { sumInfo, sumOf } from './sum.js';
 
 interface Registration {
@@ -59,6 +60,7 @@ export async function prepareModels(names: readonly string[], options: PrepareOp
   for (const [i, family] of families.entries()) {
     terms.push({ family, model: await (await FAMILIES[family].load()).prepare(distinct[i], space, options) });
   }
+  for (const warning of terms.flatMap(({ model }) => standInWarnings(model))) options.onWarning?.(warning);
   const sums = termNames.map((parts) => parts.map((name) => distinct.indexOf(name)));
   const models = sums.map((sum) =>
     sum.length > 1 ? sumInfo(sum.map((i) => terms[i].model)) : modelInfo(terms[sum[0]].model),

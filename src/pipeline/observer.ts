@@ -8,7 +8,7 @@ export interface Observer {
   readonly onNotice?: (message: string) => void;
 }
 
-/** Keeps a job's warnings and notices for its result, and tells the observer of each. */
+/** Keeps a job's warnings and notices for its result, and tells the observer of each once. */
 export interface Log {
   readonly warnings: readonly string[];
   readonly notices: readonly string[];
@@ -19,6 +19,7 @@ export interface Log {
 export function createLog(observer: Observer): Log {
   const [warnings, notices]: string[][] = [[], []];
   const into = (list: string[], tell?: (message: string) => void) => (message: string) => {
+    if (list.includes(message)) return;
     list.push(message);
     tell?.(message);
   };

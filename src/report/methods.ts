@@ -4,8 +4,11 @@ import { listInWords } from '../core/errors.js';
 import { markup, section, signed, type Html } from './html.js';
 import type { RunSummary } from './summary-json.js';
 
+const ANI_2X = 'C. Devereux et al., J. Chem. Theory Comput. 16 (2020) 4192.';
 const MODELS: Record<string, [string, string]> = {
-  ani2x: ['the ANI-2x neural potential', 'C. Devereux et al., J. Chem. Theory Comput. 16 (2020) 4192.'],
+  ani2x: ['the ANI-2x neural potential', ANI_2X],
+  'ani2x-mini': ['ani2x-mini, a small network that approximates ANI-2x', ANI_2X],
+  peanut: ['a PEANUT network that approximates ANI-2x', ANI_2X],
   ani1x: ['the ANI-1x neural potential', 'J. S. Smith et al., J. Chem. Phys. 148 (2018) 241733.'],
   ani1ccx: ['the ANI-1ccx neural potential', 'J. S. Smith et al., Nat. Commun. 10 (2019) 2903.'],
   dftd3: [

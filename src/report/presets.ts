@@ -1,6 +1,7 @@
 // The built-in fits, and the coefficient files that `fit` writes. Fields may be added within a format version.
 import { existsSync } from 'node:fs';
 import { AREA, parseTerm, type Formula } from '../analysis/lie.js';
+import { EMBEDDED_NETWORKS, EMBEDDED_TEACHER, standInWarnings } from '../calculators/embedded.js';
 import { InputError, listInWords, quote } from '../core/errors.js';
 import { packagePath } from '../core/files.js';
 import { readStoredJson } from './stored.js';
@@ -106,7 +107,9 @@ export function applyPreset(
       throw new InputError(`The preset ${preset.name} needs ${model}. Add it to the models, or choose another preset.`);
     return spare.splice(standIn, 1)[0];
   });
-  const others = used.filter((model) => !fitted.includes(model));
+  const standIns = used.filter((model, i) => fitted[i] === EMBEDDED_TEACHER && EMBEDDED_NETWORKS.includes(model));
+  standIns.flatMap((name) => standInWarnings({ name, approximates: EMBEDDED_TEACHER })).forEach(warn);
+  const others = used.filter((model) => !fitted.includes(model) && !standIns.includes(model));
   if (others.length > 0)
     warn(
       `The preset ${preset.name} was fitted for ${listInWords(fitted)}, not for ${listInWords(others)}, so the free energy is not calibrated.`,
@@ -116,6 +119,12 @@ export function applyPreset(
     return [`${statistic === 'mean' ? '' : `${statistic}_`}${used[fitted.indexOf(column)] ?? column}`, weight] as const;
   });
   return coefficientsOf({ gamma: preset.gamma, weights: Object.fromEntries(weights) });
+}
+
+/** The error of a fit holds only for the models that it was fitted with. */
+export function fitErrorOf(preset: Preset, applied: Formula): FitError | null {
+  const fitted = modelsOf(preset);
+  return modelsOf(applied).every((model) => fitted.includes(model)) ? preset.fitError : null;
 }
 
 /** Solvent legs are differences of mean energies, so they have no meaning for other terms. */

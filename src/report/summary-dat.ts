@@ -23,6 +23,8 @@ const LEVELS: Record<string, string> = {
   ani2x: 'wb97x/6-31G*',
   ani1x: 'wb97x/6-31G*',
   ani1ccx: 'CCSD(T)*/CBS',
+  'ani2x-mini': '~ ANI-2x',
+  peanut: '~ ANI-2x',
   dftd3: 'PBE',
 };
 

@@ -146,7 +146,8 @@ export async function trainNetwork(
     writeModelFile(modelFile, model);
   }
   while (step < config.steps && !outOfPatience()) {
-    onProgress?.(step++, config.steps);
+    onProgress?.(step, config.steps);
+    step++;
     const settings = { ...config, seed: mixSeeds(config.seed, -2, step) };
     const loss = batchGradient(potential, state.weights, sampler.batch(step), settings, gradients);
     if (!Number.isFinite(loss)) throw divergence(step, loss, history, modelFile);
