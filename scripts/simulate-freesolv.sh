@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Simulates randomly drawn FreeSolv molecules (Mobley and Guthrie, doi 10.1007/s10822-014-9747-x) in water: GAFF and
 # TIP3P, 40 ps each after 8 ps of equilibration, 101 frames. It continues where it stopped.
-# Usage: scripts/simulate-freesolv.sh SCRATCH_FOLDER [COUNT [JOBS]]
+# Usage: scripts/simulate-freesolv.sh SCRATCH_FOLDER [COUNT [JOBS [EQUILIBRATION_PS PRODUCTION_PS]]]
 set -euo pipefail
 source "$(dirname "$0")/gromacs/common.sh"
 freesolv=$(cd "${DEEPQM_REFERENCE_DIR:-$repo/../shared}/freesolv" && pwd)
 mkdir -p "${1:?name a scratch folder}/inputs" && cd "$1"
-count=${2:-210} jobs=${3:-$(nproc)}
+count=${2:-210} jobs=${3:-$(nproc)} equilibration=${4:-8} production=${5:-40}
 tar -xzf "$freesolv/gromacs.tar.gz" -C inputs --strip-components 1
 
 # The draw is the order of each name's SHA-256, among the molecules whose elements ANI-2x covers. Every third molecule
@@ -30,7 +30,7 @@ hydrate() {
   # A triple bond vibrates too fast for them.
   local fs=4
   grep -q "^$1; [^;]*#" "$freesolv/database.txt" && fs=2
-  dt=0.00$fs simulate solvated.gro $((8000 / fs)) $((40000 / fs)) "nstxout-compressed = $((400 / fs))"
+  dt=0.00$fs simulate solvated.gro $((1000 * equilibration / fs)) $((1000 * production / fs)) "nstxout-compressed = $((400 / fs))"
 }
 
 export OMP_NUM_THREADS=1
