@@ -7,6 +7,7 @@ export { estimators, type EstimatorsOptions, type EstimatorsResult } from './api
 export { fit, type FitOptions, type FitResult } from './api/fit.js';
 export { info, type GroupInfo, type InfoOptions, type InfoResult } from './api/info.js';
 export { lie, type LieOptions, type LieResult } from './api/lie.js';
+export { merge, type MergeOptions } from './api/merge.js';
 export { addModels, fetchModel, listModels, type ModelStatus } from './api/models.js';
 export { report, type ReportOptions, type ReportResult } from './api/report.js';
 export type { RunOptions } from './api/run-options.js';

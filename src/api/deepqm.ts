@@ -1,20 +1,23 @@
 // deepQM's six calculation modes, with its file names and columns.
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkDistinct, prepareModels } from '../calculators/registry.js';
 import { InputError, listInWords, quote } from '../core/errors.js';
 import { fileStats, writeAtomically } from '../core/files.js';
+import { withLock } from '../core/lock.js';
 import { formatXyz } from '../parsers/xyz.js';
 import { cutWhole } from '../pipeline/cut-frame.js';
 import { unusualFrames, wholeFile, type FrameRef } from '../pipeline/frames.js';
 import type { FrameResult, Optimisation } from '../pipeline/job.js';
+import { Journal, JOURNAL_ENDING, type ResumeOptions } from '../pipeline/journal.js';
 import { createLog, type Observer } from '../pipeline/observer.js';
-import { checkModels, openSimulation, planRecipe, type GroupChoice } from '../pipeline/plan.js';
+import { checkModels, openLeniently, openSimulation, planRecipe, type GroupChoice } from '../pipeline/plan.js';
 import { WorkerPool, type PoolOptions } from '../pipeline/pool.js';
+import { stateFileOf } from '../pipeline/relax-frame.js';
 import { roundEnergy, RowFile, type Row } from '../pipeline/row-file.js';
 import type { ElementOverrides } from '../pipeline/topology.js';
 import { framesInFolder } from '../pipeline/trajectory.js';
-import { writeRows } from '../pipeline/write-rows.js';
+import { writeRows, type Pass } from '../pipeline/write-rows.js';
 
 export const DEEPQM_MODES = [
   'sp_single_mol',
@@ -28,7 +31,7 @@ export const DEEPQM_MODES = [
 export type DeepqmMode = (typeof DEEPQM_MODES)[number];
 
 /** deepQM's positional arguments, by name. */
-export interface DeepqmOptions extends PoolOptions, Observer {
+export interface DeepqmOptions extends PoolOptions, ResumeOptions, Observer {
   readonly mode: DeepqmMode;
   readonly models: readonly string[];
   /** The folder of the frames, which also gets the results. */
@@ -50,10 +53,13 @@ export interface DeepqmOptions extends PoolOptions, Observer {
   /** In opt_grouped_multi_mol, move only the smaller group and the atoms within this many Å of it. */
   readonly relaxWithin?: number;
   readonly elements?: ElementOverrides;
+  /** Stops the work. Finished frames are kept, and the same call continues from them. */
+  readonly signal?: AbortSignal;
 }
 
 export interface DeepqmResult {
   readonly csvPath: string;
+  /** The frames that have a row. */
   readonly frameCount: number;
   /** The frames whose optimisation reached `maxSteps` first. */
   readonly unconverged: readonly string[];
@@ -88,12 +94,10 @@ function groupChoice({ mode, index, group1, group2 }: DeepqmOptions): GroupChoic
   return { index, group1: String(group1), group2: String(group2), pbc: false };
 }
 
-function optimisationOf({
-  mode,
-  fmax = 0.01,
-  maxSteps = 500,
-  relaxWithin: within,
-}: DeepqmOptions): Optimisation | undefined {
+function optimisationOf(
+  { mode, fmax = 0.01, maxSteps = 500, relaxWithin: within }: DeepqmOptions,
+  statePrefix: string,
+): Optimisation | undefined {
   if (within !== undefined && (mode !== 'opt_grouped_multi_mol' || !(within >= 0))) {
     throw new InputError(
       '--relax-within takes a distance of 0 Å or more from the ligand, and so needs opt_grouped_multi_mol.',
@@ -102,7 +106,7 @@ function optimisationOf({
   if (!mode.startsWith('opt')) return undefined;
   if (!(fmax > 0)) throw new InputError(`thr_fmax is ${fmax}. It must be above 0, in eV/Å; 0.01 is usual.`);
   if (!(maxSteps >= 0)) throw new InputError(`maxiter is ${maxSteps}. It must be 0 or more.`);
-  return { fmax, maxSteps, within };
+  return { fmax, maxSteps, within, statePrefix };
 }
 
 function columns(type: string, model: string, groups: GroupChoice | undefined): string[] {
@@ -112,54 +116,74 @@ function columns(type: string, model: string, groups: GroupChoice | undefined): 
   return [`${energy}_${group1}_${group2}`, `${energy}_${group1}`, `${energy}_${group2}`, `diff_${model}`];
 }
 
-/** Does what `deepQM.py` does with the same arguments. */
+/** Writes each new optimised structure, and gives the journal the rest of its result. */
+function savingStructures(structDir: string, optimisation: Optimisation): Pass['onBlock'] {
+  return (block, frames, isNew) => {
+    if (!isNew) return block;
+    const outcomes = block.outcomes.map((outcome, i) => {
+      if ('failure' in outcome || !outcome.relaxation?.system) return outcome;
+      const { system, energy, fmax, steps, converged } = outcome.relaxation;
+      const properties = { energy: roundEnergy(energy), fmax: roundEnergy(fmax), steps, converged };
+      writeAtomically(join(structDir, `optimized_${frames[i].name}.xyz`), formatXyz(system, properties));
+      return { ...outcome, relaxation: { energy, fmax, steps, converged } };
+    });
+    for (const frame of frames) rmSync(stateFileOf(optimisation, frame), { force: true });
+    return { outcomes };
+  };
+}
+
+/** Does what `deepQM.py` does with the same arguments. The same call again continues where it stopped. */
 export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
-  const { mode, structDir, namebase, elements, optimizeWith = 'ani2x' } = options;
+  const { mode, structDir, namebase, elements, skipBadFrames, optimizeWith = 'ani2x' } = options;
   if (!DEEPQM_MODES.includes(mode))
     throw new InputError(`There is no mode ${quote(mode)}. The modes are ${listInWords(DEEPQM_MODES)}.`);
   if (options.models.length === 0) throw new InputError('No model is named. Give at least one, such as ani2x.');
-  const log = createLog(options);
-  const [groups, optimisation, frames] = [groupChoice(options), optimisationOf(options), listFrames(options)];
+  const [log, groups, type] = [createLog(options), groupChoice(options), mode.startsWith('opt') ? 'Opt' : 'SP'];
+  const suffix = groups ? `_${groups.group1}_${groups.group2}`.replace(/[/\\]/g, '-') : '';
+  const stem = join(structDir, `${namebase}_${type}_energies${suffix}`);
+  const [optimisation, frames] = [optimisationOf(options, stem), listFrames(options)];
 
   const pool = new WorkerPool(options, frames.length);
   try {
     const names = optimisation ? [...options.models, optimizeWith] : options.models;
-    const recipe = groups && planRecipe(openSimulation(frames, undefined, elements), groups, log);
+    const recipe =
+      groups && planRecipe((skipBadFrames ? openLeniently : openSimulation)(frames, undefined, elements), groups, log);
     const modelSet = await prepareModels(names, {
       ...options,
       onWarning: log.warn,
       forces: optimisation !== undefined,
     });
     if (recipe) checkModels(recipe, frames[0].file, modelSet, true);
-    else for (const sample of [frames[0], ...unusualFrames(frames)]) cutWhole(sample, modelSet.models, elements, log);
+    else if (!skipBadFrames)
+      for (const sample of [frames[0], ...unusualFrames(frames)]) cutWhole(sample, modelSet.models, elements, log);
     const models = modelSet.models.slice(0, options.models.length);
     checkDistinct(models);
 
-    const type = optimisation ? 'Opt' : 'SP';
-    const suffix = groups ? `_${groups.group1}_${groups.group2}`.replace(/[/\\]/g, '-') : '';
-    const header = ['', 'Structure', ...models.flatMap(({ name }) => columns(type, name, groups))];
-    const file = new RowFile(join(structDir, `${namebase}_${type}_energies${suffix}.csv`), header);
     const unconverged: string[] = [];
-    const toRow = ({ name, energies, relaxation }: FrameResult): Row => {
-      if (relaxation) {
-        const { system, energy, fmax, steps, converged } = relaxation;
-        const properties = { energy: roundEnergy(energy), fmax: roundEnergy(fmax), steps, converged };
-        writeAtomically(join(structDir, `optimized_${name}.xyz`), formatXyz(system, properties));
-        if (!converged) {
-          unconverged.push(name);
-          log.warn(
-            `${name} did not converge: after ${steps} steps the largest force is ${fmax.toPrecision(3)} eV/Å, not under ${optimisation?.fmax}. Raise maxiter.`,
-          );
-        }
+    const toRows = ({ energies, relaxation }: FrameResult, { name }: FrameRef): Row[] => {
+      if (relaxation && !relaxation.converged) {
+        unconverged.push(name);
+        log.warn(
+          `${name} did not converge: after ${relaxation.steps} steps the largest force is ${relaxation.fmax.toPrecision(3)} eV/Å, not under ${optimisation?.fmax}. Raise maxiter.`,
+        );
       }
       const cells = energies.flatMap(({ energy, totals }) =>
         totals ? [totals.ab, totals.a, totals.b, energy] : [energy],
       );
-      return [0, name, ...cells.map(roundEnergy)];
+      return [[0, name, ...cells.map(roundEnergy)]];
     };
-    const job = { models: modelSet, recipe, elements, totals: true, optimisation };
-    await writeRows(pool.evaluate(job, frames), frames.length, [file], (result) => [toRow(result)], options, log);
-    return { csvPath: file.path, frameCount: frames.length, unconverged, warnings: log.warnings };
+    const job = { models: modelSet, recipe, elements, totals: true, optimisation, skipBadFrames };
+    const header = ['', 'Structure', ...models.flatMap(({ name }) => columns(type, name, groups))];
+    const [csvPath, skippedFile] = [`${stem}.csv`, `${stem}_skipped.csv`];
+    const skipped = await withLock(stem, (lock) => {
+      const [journal, files] = [
+        new Journal(stem + JOURNAL_ENDING, job, frames, options),
+        [new RowFile(csvPath, header)],
+      ];
+      const onBlock = optimisation && savingStructures(structDir, optimisation);
+      return writeRows({ job, frames, journal, files, skippedFile, toRows, onBlock }, { ...options, pool, lock }, log);
+    });
+    return { csvPath, frameCount: frames.length - skipped.length, unconverged, warnings: log.warnings };
   } finally {
     await pool.close();
   }

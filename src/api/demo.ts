@@ -5,7 +5,7 @@ import { run, type RunResult } from './run.js';
 
 export type DemoOptions = Pick<
   RunOptions,
-  'output' | 'workers' | 'engine' | 'device' | 'onProgress' | 'onWarning' | 'onNotice'
+  'output' | 'workers' | 'engine' | 'device' | 'onProgress' | 'onWarning' | 'onNotice' | 'signal'
 >;
 
 const SYSTEM = 'Demo: the kinase TYK2 and its inhibitor ejm_31';
@@ -22,6 +22,7 @@ export function demo({ output = 'deepqm-demo', ...options }: DemoOptions = {}): 
   return run({
     ...options,
     output,
+    force: true,
     frames: packagePath('data/demo/tyk2.xtc'),
     topology: packagePath('data/demo/tyk2.gro'),
     group1: 'Protein',

@@ -10,17 +10,25 @@ import { ligandIsFirst, type Recipe } from '../pipeline/cut-frame.js';
 import type { FrameRef } from '../pipeline/frames.js';
 import type { Leg } from '../pipeline/leg.js';
 import type { Log } from '../pipeline/observer.js';
-import { checkModels, openSimulation, planRecipe, type GroupChoice, type Simulation } from '../pipeline/plan.js';
+import {
+  checkModels,
+  openLeniently,
+  openSimulation,
+  planRecipe,
+  type GroupChoice,
+  type Simulation,
+} from '../pipeline/plan.js';
+import { framesOfShard, parseShard } from '../pipeline/shards.js';
 import { planSites } from '../pipeline/sites.js';
 import { readTopology } from '../pipeline/topology.js';
 import { listFrames } from '../pipeline/trajectory.js';
 import { LEG_FOLDERS } from '../report/run-folder.js';
 import type { RunOptions } from './run-options.js';
 
-type LoggedLeg = Leg & { readonly log: Log };
+export type LoggedLeg = Leg & { readonly log: Log };
 
 export interface Legs {
-  readonly main: Leg;
+  readonly main: LoggedLeg;
   readonly solvent?: { readonly bound: LoggedLeg; readonly free: LoggedLeg };
 }
 
@@ -43,9 +51,10 @@ export async function planLegs(
   spool: Spool,
   log: Log,
 ): Promise<(models: ModelSet) => Legs> {
-  const { index, shell, pbc = true, totals = false, solvent, freeFrames, elements } = options;
+  const { index, shell, pbc = true, totals = false, solvent, freeFrames, elements, skipBadFrames } = options;
+  const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   const open = async (refs: readonly FrameRef[], file: string | undefined, overrides = elements): Promise<Simulation> =>
-    openSimulation(
+    (skipBadFrames ? openLeniently : openSimulation)(
       refs,
       file === undefined ? undefined : { topology: await readTopology(file, spool), file },
       overrides,
@@ -65,7 +74,8 @@ export async function planLegs(
       : undefined;
     const complete = (models: ModelSet): LoggedLeg => {
       checkModels(recipe, simulation.file, models, totals && isMain);
-      return { frames: refs, job: { models, recipe, sites, mutations, totals: totals && isMain }, folder, log: own };
+      const job = { models, recipe, sites, mutations, skipBadFrames, totals: totals && isMain };
+      return { frames: shard ? framesOfShard(refs, shard) : refs, job, folder, log: own };
     };
     return { recipe, complete };
   };

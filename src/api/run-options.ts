@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { ResumeOptions } from '../pipeline/journal.js';
 import type { Observer } from '../pipeline/observer.js';
 import type { PoolOptions } from '../pipeline/pool.js';
 import type { ElementOverrides } from '../pipeline/topology.js';
 import type { FrameSelection } from '../pipeline/trajectory.js';
-import { isBuiltIn, modelsOf, type Preset } from '../report/presets.js';
+import { DEFAULT_PRESET, isBuiltIn, loadPreset, modelsOf, type Preset } from '../report/presets.js';
 import type { RunSettings } from '../report/summary-json.js';
 
-export interface RunOptions extends FrameSelection, PoolOptions, Observer {
+export interface RunOptions extends FrameSelection, PoolOptions, ResumeOptions, Observer {
   /** Trajectory files in order, or a folder of PDB frames. */
   readonly frames: string | readonly string[];
   /** A TPR, GRO, PDB, PSF or prmtop file. Frames in a text format need none. */
@@ -43,10 +44,17 @@ export interface RunOptions extends FrameSelection, PoolOptions, Observer {
   /** The groups in that simulation, if they differ from those in the complex. */
   readonly freeLigand?: string | number;
   readonly freeSolvent?: string | number;
+  /** "2/8" evaluates only the second of eight stretches of the frames, for `merge` to join. */
+  readonly shard?: string;
+  /** Stops the run. Finished frames are kept, and the same call continues from them. */
+  readonly signal?: AbortSignal;
 }
 
 /** The options that decide the numbers, with defaults filled in and paths made absolute. */
-export function settingsOf(options: RunOptions, preset: Preset): RunSettings {
+export function settingsOf(
+  options: RunOptions,
+  preset: Preset = loadPreset(options.preset ?? DEFAULT_PRESET),
+): RunSettings {
   const { totals = false, pbc = true, equilibrate = false, shell, elements, begin, end, dt, stride } = options;
   const absolute = (paths: string | readonly string[]): string[] => [paths].flat().map((path) => resolve(path));
   return {
@@ -67,5 +75,7 @@ export function settingsOf(options: RunOptions, preset: Preset): RunSettings {
     freeIndex: options.freeIndex && resolve(options.freeIndex),
     freeLigand: options.freeLigand?.toString(),
     freeSolvent: options.freeSolvent?.toString(),
+    skipBadFrames: options.skipBadFrames || undefined,
+    shard: options.shard,
   };
 }

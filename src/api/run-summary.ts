@@ -25,6 +25,7 @@ export function warnOfSampling({ effectiveSamples, inefficiency, firstFrame, sem
 
 interface Outcome {
   readonly leg: Leg;
+  readonly engine: string;
   readonly result: LegResult;
   readonly samples: Samples;
   readonly preset: Preset;
@@ -35,7 +36,8 @@ interface Outcome {
 }
 
 export function summarise({
-  leg: { frames, job },
+  leg: { job },
+  engine,
   result,
   samples,
   preset,
@@ -67,7 +69,7 @@ export function summarise({
   return {
     formatVersion: SUMMARY_FORMAT_VERSION,
     program: { name: 'deepqm-ts', version: packageVersion() },
-    engine: job.models.engine.name,
+    engine,
     deltaG,
     fitError: coefficients && fitErrorOf(preset, coefficients),
     coefficients,
@@ -81,7 +83,8 @@ export function summarise({
       })),
     ensembles: result.ensembles,
     alanine,
-    frameCount: frames.length,
+    frameCount: result.frames.length,
+    skippedFrames: result.skipped.length > 0 ? result.skipped : undefined,
     groupSizes: [sizeA, atoms.length - sizeA],
     warnings: log.warnings,
     notices: log.notices,

@@ -3,6 +3,7 @@ import { basename, join, resolve } from 'node:path';
 import { speciesTable } from '../calculators/networks/network.js';
 import { InputError } from '../core/errors.js';
 import { makeFolder, readBytes, writeAtomically } from '../core/files.js';
+import { withLock } from '../core/lock.js';
 import { chooseEngine } from '../kernels/engines/index.js';
 import { useHugePages } from '../kernels/engines/native.js';
 import { createKernelSpace } from '../kernels/wasm.js';
@@ -71,8 +72,10 @@ export async function trainTrials(options: TrainOptions): Promise<TrainResult> {
   const log = createLog(options);
   const [trials, loader] = [readTrials(options.config), new DataLoader(log.warn)];
   const output = resolve(options.output ?? trials[0].config.output);
-  const attempt = async (config: TrainingConfig): Promise<TrainResult> =>
-    trainOne(config, await loader.load(config), options, log);
+  const attempt = async (config: TrainingConfig): Promise<TrainResult> => {
+    const sets = await loader.load(config);
+    return withLock(join(config.output, 'training'), () => trainOne(config, sets, options, log));
+  };
   const keys = Object.keys(trials[0].choice);
   if (keys.length === 0) return attempt({ ...trials[0].config, output });
 

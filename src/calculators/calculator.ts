@@ -64,6 +64,8 @@ export interface Calculator extends ModelInfo {
 /** A model that is read, checked and laid out once for all threads. It is plain data, so it can be posted. */
 export interface PreparedModel<Data = unknown> extends ModelInfo {
   readonly data: Data;
+  /** Of its weights, for a model whose name does not settle them. */
+  readonly checksum?: string;
 }
 
 export interface PrepareOptions extends Pick<Request, 'forces'>, EngineOptions {

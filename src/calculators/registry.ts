@@ -37,6 +37,8 @@ export interface ModelSet {
   /** For each model, the terms that it is the sum of, as places in `terms`. */
   readonly sums: readonly (readonly number[])[];
   readonly terms: readonly { readonly family: number; readonly model: PreparedModel }[];
+  /** What every result from them must say. */
+  readonly warnings: readonly string[];
 }
 
 function familyOf(name: string): number {
@@ -60,12 +62,13 @@ export async function prepareModels(names: readonly string[], options: PrepareOp
   for (const [i, family] of families.entries()) {
     terms.push({ family, model: await (await FAMILIES[family].load()).prepare(distinct[i], space, options) });
   }
-  for (const warning of terms.flatMap(({ model }) => standInWarnings(model))) options.onWarning?.(warning);
+  const warnings = terms.flatMap(({ model }) => standInWarnings(model));
+  for (const warning of warnings) options.onWarning?.(warning);
   const sums = termNames.map((parts) => parts.map((name) => distinct.indexOf(name)));
   const models = sums.map((sum) =>
     sum.length > 1 ? sumInfo(sum.map((i) => terms[i].model)) : modelInfo(terms[sum[0]].model),
   );
-  return { space, engine, models, sums, terms };
+  return { space, engine, models, sums, terms, warnings };
 }
 
 export async function instantiateModels({ space, engine, sums, terms }: ModelSet): Promise<Calculator[]> {

@@ -9,7 +9,7 @@ export function toNumber(name: string, text: string): number {
   return Number(text);
 }
 
-interface Option<T> {
+export interface Option<T> {
   readonly describe: string;
   readonly type: 'string';
   readonly nargs: 1;
@@ -34,7 +34,7 @@ export const PRESET_OPTION = textOption(
   'binding-ani (default), binding-ani-d3, solvation-ani, solvation-ani-d3, hydration, or a file from fit',
 );
 export const WORKERS_OPTION = {
-  ...numberOption('-j', 'Worker threads (default: one for each core)'),
+  ...numberOption('-j', 'Worker threads (default: one for each core that is ours)'),
   alias: 'j',
 } as const;
 
@@ -78,3 +78,8 @@ export const EQUILIBRATE_OPTION = {
 } as const;
 
 export const FORCE_OPTION = { type: 'boolean', describe: 'Start again, replacing earlier results' } as const;
+
+export const RESUME_OPTIONS = {
+  force: FORCE_OPTION,
+  'skip-bad-frames': { type: 'boolean', describe: 'Record frames that fail and leave them out, and do not stop' },
+} as const;

@@ -1,7 +1,7 @@
 import type { Argv } from 'yargs';
 import { DEEPQM_MODES, InputError, runDeepqm, type DeepqmMode, type DeepqmOptions } from '../index.js';
-import { ELEMENT_OPTION, ENGINE_OPTIONS, numberOption, textOption, toNumber } from './arguments.js';
-import { observed } from './terminal.js';
+import { ELEMENT_OPTION, ENGINE_OPTIONS, numberOption, RESUME_OPTIONS, textOption, toNumber } from './arguments.js';
+import { stoppable } from './signals.js';
 
 const USAGE = 'n_procs model… struct_dir namebase seq_start seq_end index_file group1 group2 thr_fmax maxiter';
 const AFTER_MODELS = 9;
@@ -51,6 +51,7 @@ export function deepqmCommands(parser: Argv): void {
           .options({
             element: ELEMENT_OPTION,
             ...ENGINE_OPTIONS,
+            ...RESUME_OPTIONS,
             'relax-within': numberOption(
               '--relax-within',
               'Move only the ligand and the atoms within this many Å of it',
@@ -60,16 +61,12 @@ export function deepqmCommands(parser: Argv): void {
               'The model that the opt modes optimise with (default: ani2x)',
             ),
           }),
-      async ({ _: words, optimizeWith, element: elements, engine, device, relaxWithin }) => {
+      async ({ _: words, optimizeWith, element: elements, engine, device, relaxWithin, force, skipBadFrames }) => {
         const options = {
           ...parseWords(mode, words.slice(1).map(String)),
-          optimizeWith,
-          elements,
-          engine,
-          device,
-          relaxWithin,
+          ...{ optimizeWith, elements, engine, device, relaxWithin, force, skipBadFrames },
         };
-        console.log((await observed((observer) => runDeepqm({ ...options, ...observer }))).csvPath);
+        console.log((await stoppable((observer) => runDeepqm({ ...options, ...observer }))).csvPath);
       },
     );
   }

@@ -8,7 +8,7 @@ import { deepqmCommands } from './deepqm.js';
 import { infoCommand } from './info.js';
 import { lieCommand } from './lie.js';
 import { modelsCommand } from './models.js';
-import { demoCommand, runCommand } from './run.js';
+import { demoCommand, mergeCommand, runCommand } from './run.js';
 import { spCommand } from './sp.js';
 import { trainCommand } from './train.js';
 
@@ -45,6 +45,7 @@ const parser = yargs(process.argv.slice(2))
   });
 for (const register of [
   runCommand,
+  mergeCommand,
   infoCommand,
   lieCommand,
   estimatorsCommand,
@@ -62,5 +63,5 @@ try {
   await parser.parseAsync();
 } catch (error) {
   console.error(error instanceof Error && !process.env.DEEPQM_DEBUG ? `Error: ${error.message}` : error);
-  process.exitCode = error instanceof InputError ? 2 : 1;
+  process.exitCode ??= error instanceof InputError ? 2 : 1;
 }

@@ -13,6 +13,8 @@ export function differences(before: unknown, now: unknown, place = ''): string[]
   }
   if (JSON.stringify(before) === JSON.stringify(now)) return [];
   return [
-    place.includes('checksum') ? `the ${place} has changed` : `${place} was ${shown(before)} and is ${shown(now)}`,
+    place.includes('checksum')
+      ? `the ${place.replace('.', ' of ')} has changed`
+      : `${place} was ${shown(before)} and is ${shown(now)}`,
   ];
 }

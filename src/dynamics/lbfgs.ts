@@ -20,9 +20,16 @@ export interface OptimisationState {
   /** The largest force on an atom, in eV/Å. */
   readonly fmax: number;
   readonly steps: number;
+  /** What the optimiser remembers, newest first. */
+  readonly history: readonly Update[];
 }
 
-export interface Relaxation extends OptimisationState {
+/** All that an optimisation needs to go on as if it had not stopped. */
+export interface Resumption extends Pick<OptimisationState, 'steps' | 'history'> {
+  readonly positions: Float64Array;
+}
+
+export interface Relaxation extends Omit<OptimisationState, 'history'> {
   readonly converged: boolean;
 }
 
@@ -70,7 +77,9 @@ function direction(forces: Float64Array, history: readonly Update[]): Float64Arr
 export function* lbfgs(
   calculator: Pick<Calculator, 'name' | 'evaluate'>,
   start: System,
+  from: Resumption = { positions: start.positions, steps: 0, history: [] },
 ): Generator<OptimisationState, never> {
+  let { history } = from;
   const visit = (positions: Float64Array, steps: number): OptimisationState => {
     const system = { ...start, positions };
     const { energy, forces } = calculator.evaluate(system, { forces: true });
@@ -80,10 +89,9 @@ export function* lbfgs(
       throw new InputError(
         `${calculator.name} gave no finite forces at step ${steps}. Check the structure for clashes.`,
       );
-    return { system, energy, forces, fmax, steps };
+    return { system, energy, forces, fmax, steps, history };
   };
-  const history: Update[] = [];
-  for (let state = visit(start.positions, 0); ;) {
+  for (let state = visit(from.positions, from.steps); ;) {
     yield state;
     const proposal = direction(state.forces, history);
     let scale = Math.min(1, LONGEST_STEP / longestVector(proposal));
@@ -98,8 +106,8 @@ export function* lbfgs(
     const gradientChange = addScaled(state.forces.slice(), -1, next.forces);
     const curvature = dot(move, gradientChange);
     // An update with negative curvature would turn later steps uphill.
-    if (curvature > 0 && history.unshift({ move, gradientChange, curvature }) > MEMORY) history.pop();
-    state = next;
+    if (curvature > 0) history = [{ move, gradientChange, curvature }, ...history.slice(0, MEMORY - 1)];
+    state = { ...next, history };
   }
 }
 
@@ -109,11 +117,14 @@ export function relax(
   start: System,
   fmax: number,
   maxSteps: number,
+  { from, onStep }: { from?: Resumption; onStep?: (state: OptimisationState) => void } = {},
 ): Relaxation {
-  const states = lbfgs(calculator, start);
+  const states = lbfgs(calculator, start, from);
   for (;;) {
     const state = states.next().value;
+    onStep?.(state);
+    const { system, energy, forces, steps } = state;
     const converged = state.fmax < fmax;
-    if (converged || state.steps >= maxSteps) return { ...state, converged };
+    if (converged || steps >= maxSteps) return { system, energy, forces, steps, fmax: state.fmax, converged };
   }
 }

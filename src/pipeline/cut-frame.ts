@@ -7,7 +7,7 @@ import type { ModelInfo } from '../calculators/calculator.js';
 import { locating } from '../core/errors.js';
 import { checkCovered, checkSeparated, realAtoms } from './element-checks.js';
 import { checkContacts, findBreak, type Findings, type Watch } from './frame-checks.js';
-import { placeOf, readFrame, readFrameTopology, type FrameRef, type Template } from './frames.js';
+import { placeOf, readFrame, readFrameTopology, type FrameRef, type StoredFrame, type Template } from './frames.js';
 import type { GroupPair } from './groups.js';
 import { undoBox, type ImagingPlan } from './imaging.js';
 import type { Log } from './observer.js';
@@ -73,7 +73,7 @@ export function cutWhole(
   models: readonly ModelInfo[],
   overrides?: ElementOverrides,
   log?: Pick<Log, 'note'>,
-): CutFrame & { cell?: Frame['cell'] } {
+): CutFrame & Pick<StoredFrame, 'cell' | 'checksum'> {
   const frame = readFrame(ref);
   const stated = readFrameTopology(ref);
   return locating(placeOf(ref), () => {
@@ -84,6 +84,13 @@ export function cutWhole(
     checkSeparated(frame.positions, atoms, (atom) => describeAtom(topology, atom));
     const molecules = findMolecules(count, guessBonds(topology, frame.positions, boxOf(frame)), atoms);
     const findings = { broken: findBreak(topology, molecules, frame.positions) };
-    return { atoms, sizeA: atoms.length, ...cut(topology, frame, atoms), findings, cell: frame.cell };
+    return {
+      atoms,
+      sizeA: atoms.length,
+      ...cut(topology, frame, atoms),
+      findings,
+      cell: frame.cell,
+      checksum: frame.checksum,
+    };
   });
 }

@@ -6,13 +6,13 @@ import { interactions, type Interaction } from '../calculators/interaction.js';
 import { locating } from '../core/errors.js';
 import { atomsWithin } from '../core/neighbours.js';
 import { atomRange, type AtomIndices } from '../core/system.js';
-import { relax, type Relaxation } from '../dynamics/lbfgs.js';
 import { mutate } from './alanine.js';
 import { cutGroups, cutWhole, ligandIsFirst, type CutFrame, type Recipe } from './cut-frame.js';
 import { checkSeparated } from './element-checks.js';
 import { placeOf, readMatchingFrame, type FrameRef } from './frames.js';
-import type { FrameResult, Job, ModelResult, Optimisation } from './job.js';
-import { bySite } from './sites.js';
+import { SHARE_UNIT, type Block, type FrameResult, type Job, type ModelResult } from './job.js';
+import { relaxFrame } from './relax-frame.js';
+import { bySite, type Sites } from './sites.js';
 
 /**
  * A frame is outside what an ensemble knows when its members' spread, over the root of the atoms at the interface,
@@ -25,48 +25,59 @@ function ligandIn({ atoms, sizeA }: CutFrame, recipe: Recipe): AtomIndices {
   return ligandIsFirst(recipe) ? atomRange(0, sizeA) : atomRange(sizeA, atoms.length);
 }
 
-function relaxFrame(
+function readAndCut(ref: FrameRef, recipe: Recipe): CutFrame & { checksum: string } {
+  const frame = readMatchingFrame(ref, recipe.template);
+  return { ...cutGroups(frame, recipe), checksum: frame.checksum };
+}
+
+/** The calculator with the atoms fixed that the optimisation must not move. */
+function restrained(
   calculator: Calculator,
   frame: CutFrame,
-  { fmax, maxSteps, within }: Optimisation,
-  recipe?: Recipe,
-): Relaxation {
+  { optimisation, recipe }: Job,
+): Pick<Calculator, 'name' | 'evaluate'> {
   const { system } = frame;
-  if (within === undefined || !recipe) return relax(calculator, system, fmax, maxSteps);
-  const mobile = atomsWithin(system.positions, atomRange(0, system.numbers.length), ligandIn(frame, recipe), within);
-  return relax(withFixedAtoms(calculator, system, mobile), system, fmax, maxSteps);
+  if (optimisation?.within === undefined || !recipe) return calculator;
+  const all = atomRange(0, system.numbers.length);
+  return withFixedAtoms(
+    calculator,
+    system,
+    atomsWithin(system.positions, all, ligandIn(frame, recipe), optimisation.within),
+  );
+}
+
+/** One model's interaction by site, summed over the frames. */
+function sharesOf(results: readonly Interaction[], frames: readonly CutFrame[], sites: Sites): number[] {
+  const sums = sites.list.map(() => 0);
+  results.forEach(({ atomicEnergies }, i) => {
+    if (!atomicEnergies) return;
+    bySite(sites, frames[i].atoms, atomicEnergies).forEach(
+      (share, site) => (sums[site] += Math.round(share / SHARE_UNIT)),
+    );
+  });
+  return sums;
 }
 
 /** What goes back to the main thread. */
-function condense(
-  { energy, totals, atomicEnergies, memberEnergies }: Interaction,
-  frame: CutFrame,
-  { sites }: Job,
-): ModelResult {
+function condense({ energy, totals, atomicEnergies, memberEnergies }: Interaction): ModelResult {
   const spread = memberEnergies && Math.sqrt(variance(memberEnergies));
   let touched = 0;
   for (let i = 0; atomicEnergies && i < atomicEnergies.length; i++) touched += Number(atomicEnergies[i] !== 0);
   const unfamiliar = spread !== undefined && touched > 0 && spread > UNFAMILIAR * Math.sqrt(touched);
-  return {
-    energy,
-    totals,
-    spread,
-    unfamiliar,
-    shares: sites && atomicEnergies && bySite(sites, frame.atoms, atomicEnergies),
-  };
+  return { energy, totals, spread, unfamiliar };
 }
 
 /** Reads and evaluates some frames as one batch. An error names the first frame, so callers retry one by one. */
-export function evaluateFrames(refs: readonly FrameRef[], job: Job, calculators: readonly Calculator[]): FrameResult[] {
+export function evaluateFrames(refs: readonly FrameRef[], job: Job, calculators: readonly Calculator[]): Block {
   const { recipe, totals, optimisation, elements, sites, mutations = [] } = job;
   const reported = optimisation ? calculators.slice(0, -1) : calculators;
   const frames = refs.map((ref) => {
-    const frame = recipe
-      ? cutGroups(readMatchingFrame(ref, recipe.template), recipe)
-      : cutWhole(ref, calculators, elements);
+    const frame = recipe ? readAndCut(ref, recipe) : cutWhole(ref, calculators, elements);
     const relaxation =
       optimisation &&
-      locating(placeOf(ref), () => relaxFrame(calculators[reported.length], frame, optimisation, recipe));
+      locating(placeOf(ref), () =>
+        relaxFrame(restrained(calculators[reported.length], frame, job), frame.system, ref, job, optimisation),
+      );
     return { ...frame, system: relaxation?.system ?? frame.system, relaxation };
   });
   return locating(placeOf(refs[0]), () => {
@@ -79,9 +90,9 @@ export function evaluateFrames(refs: readonly FrameRef[], job: Job, calculators:
       const mutants = frames.map((frame) => mutate(frame, mutation));
       return reported.map((calculator) => interactions(calculator, mutants).map(({ energy }) => energy));
     });
-    return frames.map((frame, i): FrameResult => {
+    const outcomes = frames.map((frame, i): FrameResult => {
       const { system, describe, timePs, relaxation } = frame;
-      const energies = byModel.map((results) => condense(results[i], frame, job));
+      const energies = byModel.map((results) => condense(results[i]));
       const failed = energies.findIndex(({ energy, totals: parts }) => !Number.isFinite(parts?.ab ?? energy));
       if (failed >= 0) {
         checkSeparated(system.positions, atomRange(0, system.numbers.length), describe);
@@ -95,11 +106,12 @@ export function evaluateFrames(refs: readonly FrameRef[], job: Job, calculators:
           ? undefined
           : `the members of ${reported[doubtful].name} differ by ${energies[doubtful].spread?.toFixed(3)} eV`;
       return {
-        name: refs[i].name,
+        checksum: frame.checksum,
         ...{ timePs, relaxation, energies, findings: { ...frame.findings, unfamiliar } },
         area: sites && recipe && surfaceArea(system, ligandIn(frame, recipe)),
         mutants: byMutation.map((models) => models.map((results) => results[i])),
       };
     });
+    return { outcomes, shares: sites && byModel.map((results) => sharesOf(results, frames, sites)) };
   });
 }

@@ -1,4 +1,5 @@
 // Reading one frame, in any thread.
+import { checksumOf } from '../core/checksum.js';
 import { elementSymbol } from '../core/elements.js';
 import { InputError, type Origin } from '../core/errors.js';
 import { fileStats } from '../core/files.js';
@@ -20,6 +21,11 @@ export interface FrameRef {
   /** Without one, the file is a text of one frame that has not been scanned. */
   readonly span?: FrameSpan;
   readonly spool?: SpoolEntry;
+}
+
+export interface StoredFrame extends Frame {
+  /** As `frameChecksum` gives it. */
+  readonly checksum: string;
 }
 
 /** The frame whose atoms all others must have. */
@@ -79,7 +85,16 @@ function load(ref: FrameRef): { format: TrajectoryFormat; bytes: Buffer; span: F
   };
 }
 
-export function readFrame(ref: FrameRef): Frame {
+/** Of the frame's bytes. Frames that cannot be read all have the same one. */
+export function frameChecksum(ref: FrameRef): string {
+  try {
+    return checksumOf(load(ref).bytes);
+  } catch {
+    return 'unreadable';
+  }
+}
+
+export function readFrame(ref: FrameRef): StoredFrame {
   const { format, bytes, span, origin } = load(ref);
   const frame = format.decode(bytes, span, origin);
   const { positions, cell } = frame;
@@ -92,7 +107,7 @@ export function readFrame(ref: FrameRef): Frame {
   if (cell && !cell.every((value) => Math.abs(value) < FARTHEST)) {
     throw new InputError(`${placeOf(ref)}: the box is not a possible one. Correct or remove it.`);
   }
-  return { ...frame, timePs: Number.isFinite(span.timePs) ? span.timePs : undefined };
+  return { ...frame, checksum: checksumOf(bytes), timePs: Number.isFinite(span.timePs) ? span.timePs : undefined };
 }
 
 /** The topology that a frame of a text format gives. */
@@ -126,7 +141,7 @@ function checkSameNames(ref: FrameRef, template: Template): void {
 }
 
 /** Reads a frame that must have the template's atoms. */
-export function readMatchingFrame(ref: FrameRef, template: Template): Frame {
+export function readMatchingFrame(ref: FrameRef, template: Template): StoredFrame {
   const frame = readFrame(ref);
   checkAtomCountOf(ref, frame.positions.length / 3, template);
   if (frame.fingerprint !== template.fingerprint && trajectoryFormat(ref.file) === trajectoryFormat(template.ref.file))

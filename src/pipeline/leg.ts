@@ -5,15 +5,17 @@ import type { ModelInfo } from '../calculators/calculator.js';
 import { distantElementNotices } from './element-checks.js';
 import type { Recipe } from './cut-frame.js';
 import type { FrameRef } from './frames.js';
-import type { FrameResult, Job } from './job.js';
-import type { Log, Observer } from './observer.js';
-import type { WorkerPool } from './pool.js';
+import { addShares, type Block, type FrameResult, type Job } from './job.js';
+import { JOURNAL_ENDING, type Journal } from './journal.js';
+import type { Log } from './observer.js';
 import { roundEnergy, RowFile, type Row } from './row-file.js';
 import type { Sites } from './sites.js';
-import { writeRows } from './write-rows.js';
+import { writeRows, type Session, type SkippedFrame } from './write-rows.js';
 
 export const ENERGIES_FILE = 'energies.csv';
 export const DETAILS_FILE = 'details.csv';
+export const JOURNAL_FILE = `run${JOURNAL_ENDING}`;
+const SKIPPED_FILE = 'skipped-frames.csv';
 
 export interface Leg {
   readonly frames: readonly FrameRef[];
@@ -22,11 +24,13 @@ export interface Leg {
 }
 
 export interface LegResult {
+  /** The frames that have a row. */
+  readonly frames: readonly FrameRef[];
+  readonly skipped: readonly SkippedFrame[];
   readonly columns: Columns;
   /** For each ensemble, the mean spread of its members in kcal/mol, and how many frames were outside what it knows. */
   readonly ensembles: Record<string, { spread: number; unfamiliarFrames: number }>;
-  /** For each model and site, the sum over frames in eV. */
-  readonly shares: readonly Float64Array[];
+  readonly shares: Block['shares'];
   /** The columns of each mutant. */
   readonly mutants: readonly Columns[];
 }
@@ -46,16 +50,11 @@ function openFiles({ folder, job }: Leg): RowFile[] {
   ];
 }
 
-/** Adds a frame's shares of each site to the sums, or with a sign of -1 takes them out. */
-export function addShares(sums: readonly Float64Array[], { energies }: FrameResult, sign = 1): void {
-  energies.forEach(({ shares }, m) => shares?.forEach((share, site) => (sums[m][site] += sign * share)));
-}
-
 /** `onStart` runs when the first frame is done, before anything is written. */
 export async function evaluateLeg(
-  pool: WorkerPool,
   leg: Leg,
-  observer: Observer,
+  journal: Journal,
+  session: Session,
   log: Log,
   onStart?: () => void,
 ): Promise<LegResult> {
@@ -64,20 +63,24 @@ export async function evaluateLeg(
   const perModel = (): Float64Array[] => models.map(() => new Float64Array(frames.length));
   const [diffs, areas, mutants] = [perModel(), new Float64Array(frames.length), (job.mutations ?? []).map(perModel)];
   const [spreads, unfamiliarFrames] = [new Float64Array(models.length), new Int32Array(models.length)];
-  const shares = models.map(() => new Float64Array(job.sites.list.length));
+  const good: FrameRef[] = [];
+  let shares: Block['shares'];
 
-  const toRows = (result: FrameResult, frame: number): Row[] => {
-    if (frame === 0) onStart?.();
-    const { name, timePs, energies, area = NaN } = result;
+  const onBlock = (block: Block, [first]: readonly FrameRef[]): Block => {
+    if (first === frames[0]) onStart?.();
+    shares = addShares(shares, block.shares);
+    return block;
+  };
+  const toRows = (result: FrameResult, ref: FrameRef): Row[] => {
+    const [frame, { name }, { timePs, energies, area = NaN }] = [good.push(ref) - 1, ref, result];
     // The analysis takes the numbers as they are written, so that it gives the same from the files.
     areas[frame] = Number(area.toFixed(2));
     energies.forEach(({ energy, spread = 0, unfamiliar }, m) => {
       diffs[m][frame] = roundEnergy(energy);
-      spreads[m] += spread / frames.length;
+      spreads[m] += spread;
       unfamiliarFrames[m] += Number(unfamiliar);
       mutants.forEach((series, mutant) => (series[m][frame] = result.mutants[mutant][m]));
     });
-    addShares(shares, result);
     const cells = energies.flatMap(({ energy, totals }) =>
       job.totals && totals ? [totals.ab, totals.a, totals.b, energy] : [energy],
     );
@@ -89,17 +92,22 @@ export async function evaluateLeg(
       [name, areas[frame], ...details],
     ];
   };
-  await writeRows(pool.evaluate(job, frames), frames.length, openFiles(leg), toRows, observer, log);
+  const [files, skippedFile] = [openFiles(leg), join(leg.folder, SKIPPED_FILE)];
+  const skipped = await writeRows({ job, frames, journal, files, skippedFile, toRows, onBlock }, session, log);
   distantElementNotices(job.recipe.topology, job.recipe.pair.atoms, models).forEach(log.note);
 
   const columnsOf = (series: Float64Array[]): Columns =>
-    new Map([...models.map(({ name }, m) => [name, inKcal(series[m])] as const), [AREA, areas]]);
+    new Map([
+      ...models.map(({ name }, m) => [name, inKcal(series[m].subarray(0, good.length))] as const),
+      [AREA, areas.subarray(0, good.length)],
+    ]);
   const ensembles = models.flatMap((model, m) =>
     isEnsemble(model)
-      ? [[model.name, { spread: inKcal(spreads)[m], unfamiliarFrames: unfamiliarFrames[m] }] as const]
+      ? [[model.name, { spread: inKcal(spreads)[m] / good.length, unfamiliarFrames: unfamiliarFrames[m] }] as const]
       : [],
   );
   return {
+    ...{ frames: good, skipped },
     columns: columnsOf(diffs),
     ensembles: Object.fromEntries(ensembles),
     shares,

@@ -73,6 +73,28 @@ export function openSimulation(
   return { topology: overrideElements(topology, overrides), file, template, first };
 }
 
+/** How many of the first frames are looked at for one that is sound. */
+const TEMPLATE_CANDIDATES = 9;
+
+/** `openSimulation` where frames may be bad: it rests on the first one that is readable and of the usual size. */
+export function openLeniently(
+  frames: readonly FrameRef[],
+  ...rest: [{ topology: Topology; file: string }?, ElementOverrides?]
+): Simulation {
+  const sound = frames.slice(0, TEMPLATE_CANDIDATES).flatMap((frame) => {
+    try {
+      return openSimulation([frame], ...rest);
+    } catch {
+      return [];
+    }
+  });
+  const votes = ({ template }: Simulation): number =>
+    sound.filter(
+      (other) => other.template.atomCount === template.atomCount && other.template.fingerprint === template.fingerprint,
+    ).length;
+  return sound.toSorted((a, b) => votes(b) - votes(a)).at(0) ?? openSimulation(frames, ...rest);
+}
+
 function warnOfChemistry(
   recipe: Recipe,
   members: GroupPair,

@@ -1,6 +1,5 @@
-import { accessSync, closeSync, constants, existsSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { makeFolder, readBytes, withFile } from '../core/files.js';
+import { appendFileSync, existsSync, truncateSync } from 'node:fs';
+import { readBytes, withFile, writeAtomically } from '../core/files.js';
 import { formatCsvRow } from '../parsers/table.js';
 
 export type Row = readonly (string | number | undefined)[];
@@ -11,45 +10,50 @@ export function roundEnergy(energy: number): number {
 }
 
 /**
- * A CSV file that takes each row to disk as it comes. A file already there is untouched until the first row, and then
- * set aside as a backup, which is removed again only if the new file repeats all of it.
+ * A CSV file that takes rows to disk as they come. A file already there is left as it is for as long as the new rows
+ * repeat it, which is how a run continues. Where they differ, it is first copied to a backup.
  */
 export class RowFile {
-  private descriptor?: number;
-  private backup?: string;
+  /** Where the earlier file was kept, if it differed. */
+  backup?: string;
+  private earlier?: Buffer;
+  /** How many bytes of the file are this run's. */
+  private size = 0;
 
   constructor(
     readonly path: string,
     private readonly header: Row,
   ) {
-    makeFolder(dirname(path));
-    withFile('write', path, () => accessSync(dirname(path), constants.W_OK));
+    this.earlier = existsSync(path) ? readBytes(path) : undefined;
   }
 
-  write(row: Row): void {
+  write(rows: readonly Row[]): void {
+    if (rows.length === 0) return;
+    const bytes = Buffer.from((this.size === 0 ? [this.header, ...rows] : rows).map(formatCsvRow).join(''));
+    const known = this.earlier?.subarray(this.size, this.size + bytes.length) ?? Buffer.alloc(0);
+    const repeated = known.equals(bytes.subarray(0, known.length)) ? known.length : 0;
+    if (repeated < known.length) this.finish();
     withFile('write', this.path, () => {
-      const lines = this.descriptor === undefined ? [this.header, row] : [row];
-      writeFileSync((this.descriptor ??= this.open()), lines.map(formatCsvRow).join(''));
+      try {
+        if (repeated < bytes.length) appendFileSync(this.path, bytes.subarray(repeated));
+      } catch (error) {
+        // A full disk must not leave half a number that reads as a whole one.
+        if (existsSync(this.path)) truncateSync(this.path, this.size);
+        throw error;
+      }
     });
+    this.size += bytes.length;
   }
 
-  /** Returns the path of the backup, if one is kept. */
-  close(): string | undefined {
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
-    if (this.backup === undefined) return undefined;
-    const earlier = readBytes(this.backup);
-    if (!readBytes(this.path).subarray(0, earlier.length).equals(earlier)) return this.backup;
-    rmSync(this.backup);
-    return undefined;
-  }
-
-  private open(): number {
-    if (existsSync(this.path)) {
-      let number = 1;
-      while (existsSync(`${this.path}.${number}.bak`)) number++;
-      this.backup = `${this.path}.${number}.bak`;
-      renameSync(this.path, this.backup);
-    }
-    return openSync(this.path, 'w');
+  /** Sets aside whatever the earlier file has beyond this run's rows. */
+  finish(): void {
+    const { path, earlier } = this;
+    this.earlier = undefined;
+    if (!earlier || earlier.length <= this.size) return;
+    let number = 1;
+    while (existsSync(`${path}.${number}.bak`)) number++;
+    this.backup = `${path}.${number}.bak`;
+    writeAtomically(this.backup, earlier);
+    withFile('write', path, () => truncateSync(path, this.size));
   }
 }

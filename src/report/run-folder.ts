@@ -44,15 +44,16 @@ export interface StoredRun {
   samples(terms: readonly string[]): Samples;
 }
 
+export function readSummary(folder: string): RunSummary {
+  const file = join(folder, SUMMARY_FILE);
+  if (existsSync(file)) return readStoredJson<RunSummary>(file, SUMMARY_FORMAT_VERSION, 'the summary of a run');
+  fileStats(folder);
+  throw new InputError(`${folder} has no ${SUMMARY_FILE}, so it is not a finished run. Run it to the end.`);
+}
+
 export function openRun(path: string): StoredRun {
   const isFolder = fileStats(path).isDirectory();
-  if (isFolder && !existsSync(join(path, SUMMARY_FILE)))
-    throw new InputError(
-      `${path} has no ${SUMMARY_FILE}, so it is not a finished run. Run it to the end, or name a CSV file.`,
-    );
-  const summary = isFolder
-    ? readStoredJson<RunSummary>(join(path, SUMMARY_FILE), SUMMARY_FORMAT_VERSION, 'the summary of a run')
-    : undefined;
+  const summary = isFolder ? readSummary(path) : undefined;
   const table = readEnergyTable(isFolder ? join(path, ENERGIES_FILE) : path);
   if (summary && summary.frameCount !== table.rows.length) {
     throw new InputError(

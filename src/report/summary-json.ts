@@ -32,6 +32,8 @@ export interface RunSettings {
   readonly freeIndex?: string;
   readonly freeLigand?: string;
   readonly freeSolvent?: string;
+  readonly skipBadFrames?: boolean;
+  readonly shard?: string;
 }
 
 export interface RunSummary {
@@ -55,7 +57,10 @@ export interface RunSummary {
     readonly deltaDeltaG: Estimate | null;
     readonly terms: Readonly<Record<string, Estimate>>;
   }[];
+  /** The frames that have a row. */
   readonly frameCount: number;
+  /** The frames that failed and were left out, if any were. */
+  readonly skippedFrames?: readonly { readonly name: string; readonly reason: string }[];
   /** The number of atoms in each group. */
   readonly groupSizes: readonly [number, number];
   readonly warnings: readonly string[];

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { MODEL_ENDING, writeModelFile, type TrainedModel } from '../calculators/networks/model-file.js';
 import { networkOf, Potential } from '../calculators/networks/potential.js';
+import { checksumOf } from '../core/checksum.js';
 import { InputError } from '../core/errors.js';
 import type { Example } from '../core/example.js';
 import { makeFolder } from '../core/files.js';
@@ -109,7 +110,8 @@ export async function trainNetwork(
   const [checkpointFile, modelFile] = [CHECKPOINT_FILE, config.name + MODEL_ENDING].map((name) =>
     join(config.output, name),
   );
-  // Names, paths and patience change no step that was taken.
+  // Names, paths and patience change no step that was taken. Checkpoints store this, so a key that is added to the
+  // configuration must be undefined by default.
   const identity = {
     ...{
       ...config,
@@ -121,8 +123,7 @@ export async function trainNetwork(
     },
     data: sets.map(({ weight }) => ({ weight })),
     'checksum of the data': dataChecksum(sets),
-    'checksum of the initial model':
-      config.initialModel && start.weights.reduce((sum, values) => values.reduce((a, b) => a + b, sum), 0),
+    'checksum of the initial model': config.initialModel && checksumOf(...start.weights),
   };
   const state: Checkpoint =
     existsSync(checkpointFile) && !session.force

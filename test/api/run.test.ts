@@ -105,16 +105,15 @@ test('an index for fewer atoms than the frames have gets a warning with both cou
   expect(warnings[0]).toMatch(/describes 12 atoms, but the frames have 894/);
 });
 
-test('a bad frame stops the run and keeps the rows before it, and the earlier results', async () => {
+test('a bad frame stops the run and leaves the rows that it repeated as they were', async () => {
   const settings = options({ frames: copyOf(frames) });
   await run(settings);
   const complete = readText(csvOf(settings));
   editFile(join(settings.frames, 'frame5.pdb'), (text) => text.replace('OA  ETH', 'OB  ETH'));
-  await expect(run(settings)).rejects.toThrow(
+  await expect(run({ ...settings, force: true })).rejects.toThrow(
     /frame5.pdb has atom 8, OB in ETH 1.*frame0.pdb has atom 8, OA.*first 5 of 8 rows/,
   );
-  expect(readText(csvOf(settings)).trimEnd().split('\n')).toEqual(complete.split('\n').slice(0, 6));
-  expect(readText(`${csvOf(settings)}.1.bak`)).toBe(complete);
+  expect(readText(csvOf(settings))).toBe(complete);
   expect(existsSync(join(settings.output, 'summary.json'))).toBe(false);
 });
 

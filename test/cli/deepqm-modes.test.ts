@@ -23,7 +23,7 @@ function molecules(...atomCounts) {
   return folder;
 }
 
-test("sp_grouped_multi_mol writes deepQM's file and columns in frame order, and nothing else", async () => {
+test("sp_grouped_multi_mol writes deepQM's file and columns in frame order, and beside it only a journal", async () => {
   const folder = copyOf(fixture('ethanol/frames'));
   const before = contents(folder);
   const { code, cwd } = await deepqm([
@@ -41,7 +41,8 @@ test("sp_grouped_multi_mol writes deepQM's file and columns in frame order, and 
     0.01,
     5000,
   ]);
-  const { 'frame_SP_energies_1_2_4.csv': csv, ...after } = contents(folder);
+  const { 'frame_SP_energies_1_2_4.csv': csv, 'frame_SP_energies_1_2_4.journal': journal, ...after } = contents(folder);
+  expect(journal).toBeDefined();
   expect([code, after, readdirSync(cwd)]).toEqual([0, before, []]);
   const [header, ...rows] = csv.trim().split('\n');
   expect(header).toBe(

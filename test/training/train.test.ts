@@ -1,16 +1,13 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { readModelFile } from '../../src/calculators/networks/model-file.js';
 import { InputError, loadModel, train } from '../../src/index.js';
 import { DataLoader } from '../../src/training/data.js';
 import { parseConfig } from '../../src/training/config.js';
 import { Sampler } from '../../src/training/sampler.js';
-import { deepqm } from '../support/cli.js';
-import { editFile, fixture, readCsv, readText, repo, temporaryFile, temporaryFolder } from '../support/files.js';
+import { deepqm, start, until } from '../support/cli.js';
+import { editFile, fixture, readCsv, readText, temporaryFile, temporaryFolder } from '../support/files.js';
 import { describeWithReference, reference } from '../support/reference.js';
 import { expectWithin } from '../support/systems.js';
 import { ARCHITECTURES, configFile, small, waterFile } from '../support/training.js';
@@ -57,10 +54,10 @@ test('training that is killed and restarted gives the same model, bit for bit', 
     data: [{ path: waterFile(50) }, { path: waterFile(30, { seed: 2 }) }],
   });
   const [whole, broken] = [await train({ config, output: temporaryFolder() }), temporaryFolder()];
-  const child = spawn(process.execPath, [join(repo, 'dist/cli/main.js'), 'train', config, '-o', broken]);
-  while (!existsSync(join(broken, 'loss.csv'))) await setTimeout(5);
+  const { child, ended } = start(['train', config, '-o', broken]);
+  await until(() => existsSync(join(broken, 'loss.csv')));
   child.kill('SIGKILL');
-  await once(child, 'exit');
+  await ended;
   expect(readCsv(join(broken, 'loss.csv')).at(-1).step).toBeLessThan(400);
 
   const notices = [];

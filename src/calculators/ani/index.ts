@@ -45,6 +45,7 @@ export async function prepare(
     elements: ensemble.aev.elements,
     outputs: forces ? [...outputs, 'forces'] : outputs,
     range: ensemble.aev.radialCutoff,
+    checksum: published ? undefined : ensemble.sha256.slice(0, 16),
     data: { ...ensemble, aevAddress: locating(name, () => storeAev(space, ensemble.aev)) },
   };
 }

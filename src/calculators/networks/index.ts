@@ -1,5 +1,6 @@
 // Networks that train writes, and the two that ship in the package.
 import { basename } from 'node:path';
+import { checksumOf } from '../../core/checksum.js';
 import { InputError } from '../../core/errors.js';
 import { EV_PER_HARTREE } from '../../core/units.js';
 import { storeAev } from '../../kernels/aev.js';
@@ -70,6 +71,7 @@ export function prepare(name: string, space: KernelSpace, { forces = false }: Pr
     name: embeddedModelFile(name) ? name.toLowerCase() : basename(name).replace(/\.\w+$/, ''),
     elements,
     approximates,
+    checksum: checksumOf(JSON.stringify({ ...trained, weights: undefined }), ...trained.weights),
     outputs: forces ? ['energy', 'atomicEnergies', 'forces'] : ['energy', 'atomicEnergies'],
     range: networkOf(trained).range,
     data: model.architecture === 'ani' ? asEnsemble(trained, model, space, forces) : shared(trained),
