@@ -1,6 +1,15 @@
 // The library. Everything here is a promise to users, so it grows only on purpose.
 export type { FreeEnergy } from './analysis/lie.js';
 export type { Estimate } from './analysis/statistics.js';
+export { campaign, type CampaignOptions, type CampaignResult } from './api/campaign.js';
+export { runCampaignJob, type CampaignJobOptions } from './api/campaign-job.js';
+export {
+  campaignStatus,
+  submitCampaign,
+  type EntryStatus,
+  type SlurmOptions,
+  type Submission,
+} from './api/campaign-slurm.js';
 export { DEEPQM_MODES, runDeepqm, type DeepqmMode, type DeepqmOptions, type DeepqmResult } from './api/deepqm.js';
 export { demo, type DemoOptions } from './api/demo.js';
 export { estimators, type EstimatorsOptions, type EstimatorsResult } from './api/estimators.js';

@@ -1,6 +1,6 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { AREA, parseTerm, termValue } from '../analysis/lie.js';
-import { metricIntervals, metricsOf, regress } from '../analysis/regression.js';
+import { metricIntervals, metricsOf, regress, type Compound } from '../analysis/regression.js';
 import { mean } from '../analysis/statistics.js';
 import { InputError, listInWords } from '../core/errors.js';
 import { parseExperiment, type ExperimentOptions } from '../parsers/experiment.js';
@@ -54,6 +54,45 @@ function matchRuns(
   return matched;
 }
 
+/** The value of each term, averaged over a compound's replicas. */
+export function meanTerms(replicas: readonly StoredRun[], terms: readonly string[]): number[] {
+  const values = replicas.map((run) => {
+    const samples = run.samples(terms);
+    return terms.map((term) => termValue(samples, term, run.firstFrame));
+  });
+  return terms.map((_, t) => mean(Float64Array.from(values, (each) => each[t])));
+}
+
+export function fitCompounds(
+  compounds: readonly (Compound & { name: string })[],
+  terms: readonly string[],
+  { warnings, notices }: Pick<Log, 'warnings' | 'notices'>,
+): FitSummary {
+  const { coefficients, errors, fitted, leftOut } = regress(compounds);
+  const against = (predicted: readonly number[]): [number, number][] =>
+    compounds.map((compound, i) => [predicted[i], compound.experiment]);
+  const leaveOneOut = metricsOf(against(leftOut));
+  const byTerm = (values: readonly number[]): Record<string, number> =>
+    Object.fromEntries(terms.map((term, t) => [term, values[t + 1]]));
+  return {
+    formatVersion: COEFFICIENTS_FORMAT_VERSION,
+    gamma: coefficients[0],
+    weights: byTerm(coefficients),
+    fitError: {
+      mae: leaveOneOut.mae,
+      rmse: leaveOneOut.rmse,
+      basis: `leave-one-out over ${compounds.length} compounds`,
+    },
+    standardErrors: { gamma: errors[0], weights: byTerm(errors) },
+    training: metricsOf(against(fitted)),
+    leaveOneOut,
+    leaveOneOutIntervals: metricIntervals(against(leftOut)),
+    compounds: compounds.map((compound, i) => ({ ...compound, fitted: fitted[i], leftOut: leftOut[i] })),
+    warnings,
+    notices,
+  };
+}
+
 /** Fits ΔG = γ + Σ weight·term to experiment, and writes a coefficient file, the predictions and a report. */
 export function fit(options: FitOptions): FitResult {
   const log = createLog(options);
@@ -75,40 +114,12 @@ export function fit(options: FitOptions): FitResult {
   if (doubtful.length > 0)
     log.warn(`${doubtful.length} of the runs had warnings of their own; the first is ${doubtful[0]}.`);
 
-  const compounds = Array.from(matched, ([name, replicas]) => {
-    const values = replicas.map((run) => {
-      const samples = run.samples(terms);
-      return terms.map((term) => termValue(samples, term, run.firstFrame));
-    });
-    return {
-      name,
-      experiment: measured.get(name) ?? NaN,
-      terms: terms.map((_, t) => mean(Float64Array.from(values, (each) => each[t]))),
-    };
-  });
-  const { coefficients, errors, fitted, leftOut } = regress(compounds);
-  const against = (predicted: readonly number[]): [number, number][] =>
-    compounds.map((compound, i) => [predicted[i], compound.experiment]);
-  const leaveOneOut = metricsOf(against(leftOut));
-  const byTerm = (values: readonly number[]): Record<string, number> =>
-    Object.fromEntries(terms.map((term, t) => [term, values[t + 1]]));
-  const summary: FitSummary = {
-    formatVersion: COEFFICIENTS_FORMAT_VERSION,
-    gamma: coefficients[0],
-    weights: byTerm(coefficients),
-    fitError: {
-      mae: leaveOneOut.mae,
-      rmse: leaveOneOut.rmse,
-      basis: `leave-one-out over ${compounds.length} compounds`,
-    },
-    standardErrors: { gamma: errors[0], weights: byTerm(errors) },
-    training: metricsOf(against(fitted)),
-    leaveOneOut,
-    leaveOneOutIntervals: metricIntervals(against(leftOut)),
-    compounds: compounds.map((compound, i) => ({ ...compound, fitted: fitted[i], leftOut: leftOut[i] })),
-    warnings: log.warnings,
-    notices: log.notices,
-  };
+  const compounds = Array.from(matched, ([name, replicas]) => ({
+    name,
+    experiment: measured.get(name) ?? NaN,
+    terms: meanTerms(replicas, terms),
+  }));
+  const summary = fitCompounds(compounds, terms, log);
   writeFit(summary, output);
   return { ...summary, coefficientsFile: join(output, COEFFICIENTS_FILE) };
 }

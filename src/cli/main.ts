@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import type Yargs from 'yargs/yargs';
 import { InputError } from '../index.js';
 import { estimatorsCommand, fitCommand, reportCommand } from './analysis.js';
+import { campaignCommand } from './campaign.js';
 import { deepqmCommands } from './deepqm.js';
 import { infoCommand } from './info.js';
 import { lieCommand } from './lie.js';
@@ -45,6 +46,7 @@ const parser = yargs(process.argv.slice(2))
   });
 for (const register of [
   runCommand,
+  campaignCommand,
   mergeCommand,
   infoCommand,
   lieCommand,

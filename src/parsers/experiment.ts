@@ -26,7 +26,7 @@ const plain = (text: string): string =>
     .replace(/[μΜ]/g, 'u')
     .replace(/[−–](?=\d)/g, '-');
 const unitIn = (text: string): string | undefined => UNIT.exec(plain(text))?.[1].toLowerCase().replace(/[ _]/g, '');
-const isValueHeading = (cell: string): boolean => VALUE_HEADING.test(cell) && !ERROR_HEADING.test(cell);
+export const isValueHeading = (cell: string): boolean => VALUE_HEADING.test(cell) && !ERROR_HEADING.test(cell);
 
 /** Drops thousands separators where they cannot be a decimal mark: 1 250, 1,250.5 and 1.250,5. */
 function withoutGrouping(digits: string): string {
@@ -46,23 +46,18 @@ function findColumns({ file, header }: Table): { name: number; value: number; un
   return { name, value, unit: find(/^units?$/i), relation: find(/relation|qualifier|operator/i) };
 }
 
-/** The measured ΔG of each name, in kcal/mol. Bounds and empty cells are left out, each with a notice. */
-export function parseExperiment(
-  text: string,
-  file: string,
+/** The ΔG of each row, in kcal/mol. Bounds and empty cells are left out, each with a notice. */
+export function* measurementsIn(
+  table: Table,
   options: ExperimentOptions,
   note: (message: string) => void,
-): Map<string, number> {
+): Generator<{ name: string; line: number; kcal: number }> {
+  const { file, rowName = 'line' } = table;
   const { temperature = 298.15 } = options;
   if (!(temperature > 200 && temperature < 500))
     throw new InputError(`The temperature is ${temperature}. Give it in kelvin.`);
   if (options.unit !== undefined && !unitIn(options.unit))
     throw new InputError(`${quote(options.unit)} is not a unit. Use kcal/mol, kJ/mol, M, mM, uM, nM, pM or fM.`);
-  const table = parseTable(text, file, isValueHeading, 2);
-  if (!table)
-    throw new InputError(
-      `${file} has no header with names and values. Call the columns like "name" and "dG (kcal/mol)" or "Ki (nM)".`,
-    );
   const columns = findColumns(table);
   const heading = table.header[columns.value];
   if (/10\s*\^|10-\d|\de-?\d|[×x*]\s*10|log/i.test(plain(heading))) {
@@ -79,14 +74,13 @@ export function parseExperiment(
     note('IC50 is taken as Ki, which is right only up to a factor that depends on the assay.');
   }
 
-  const measured = new Map<string, number>();
   for (const { line, cells } of table.rows) {
     const [name, cell] = [cells[columns.name], plain(cells[columns.value])];
-    const fail = (message: string): InputError => lineError({ file, line }, 0, message);
+    const fail = (message: string): InputError => new InputError(`${file}, ${rowName} ${line}: ${message}`);
     const isBound = /^[<>≤≥]/.test(cell) || /[<>≤≥]/.test(cells[columns.relation] ?? '');
     if (isBound || NOT_MEASURED.test(cell)) {
       note(
-        `${name} is left out: ${file}, line ${line}, has ${isBound ? `only a bound, ${quote(cells[columns.value])}` : 'no value'}.`,
+        `${name} is left out: ${file}, ${rowName} ${line}, has ${isBound ? `only a bound, ${quote(cells[columns.value])}` : 'no value'}.`,
       );
       continue;
     }
@@ -101,13 +95,10 @@ export function parseExperiment(
         `${quote(digits)} could have a decimal mark or a thousands separator. Write it with another number of decimals, or with no separator.`,
       );
     }
-    if (name === '' || measured.has(name))
-      throw fail(
-        name === '' ? 'the value has no name.' : `${name} appears a second time. Keep one value for each compound.`,
-      );
+    if (name === '') throw fail('the value has no name.');
 
     if (/(?<![a-z])p(k|ic)/i.test(heading)) {
-      measured.set(name, -energyPerLog * Math.LN10 * value);
+      yield { name, line, kcal: -energyPerLog * Math.LN10 * value };
       continue;
     }
     const stated = cells[columns.unit] ?? '';
@@ -117,9 +108,30 @@ export function parseExperiment(
       throw fail(
         `${quote(cell)} has no unit. Put one in the cell, in the heading as in "Ki (nM)", in a column "unit", or give --unit.`,
       );
-    if (unit.startsWith('k')) measured.set(name, unit.startsWith('kj') ? value / KJ_PER_KCAL : value);
-    else if (value > 0) measured.set(name, energyPerLog * Math.log(value * MOLAR[unit.replace(/m(ol\/l)?$/, '')]));
+    if (unit.startsWith('k')) yield { name, line, kcal: unit.startsWith('kj') ? value / KJ_PER_KCAL : value };
+    else if (value > 0)
+      yield { name, line, kcal: energyPerLog * Math.log(value * MOLAR[unit.replace(/m(ol\/l)?$/, '')]) };
     else throw fail(`a concentration must be above 0, and this is ${value}.`);
+  }
+}
+
+/** The measured ΔG of each name, in kcal/mol. */
+export function parseExperiment(
+  text: string,
+  file: string,
+  options: ExperimentOptions,
+  note: (message: string) => void,
+): Map<string, number> {
+  const table = parseTable(text, file, isValueHeading, 2);
+  if (!table)
+    throw new InputError(
+      `${file} has no header with names and values. Call the columns like "name" and "dG (kcal/mol)" or "Ki (nM)".`,
+    );
+  const measured = new Map<string, number>();
+  for (const { name, line, kcal } of measurementsIn(table, options, note)) {
+    if (measured.has(name))
+      throw lineError({ file, line }, 0, `${name} appears a second time. Keep one value for each compound.`);
+    measured.set(name, kcal);
   }
   return measured;
 }

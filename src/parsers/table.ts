@@ -9,6 +9,8 @@ export interface Table {
   readonly header: readonly string[];
   readonly rows: readonly { readonly line: number; readonly cells: readonly string[] }[];
   readonly delimiter: string;
+  /** What `line` counts, where that is not lines. */
+  readonly rowName?: string;
 }
 
 const papa = lazyPackage<typeof Papa>('papaparse');

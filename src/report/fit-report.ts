@@ -11,6 +11,7 @@ import type { FitError } from './presets.js';
 import { writeJson } from './stored.js';
 
 export const COEFFICIENTS_FILE = 'coefficients.json';
+export const FIT_FILES = { table: 'predictions.csv', plot: 'predictions.svg', page: 'fit.html' };
 
 /** The content of the coefficient file. Energies are in kcal/mol. */
 export interface FitSummary extends Formula {
@@ -34,7 +35,7 @@ export interface FitSummary extends Formula {
   readonly notices: readonly string[];
 }
 
-const METRICS = [
+export const METRICS = [
   ['mae', 'MAE (kcal/mol)'],
   ['rmse', 'RMSE (kcal/mol)'],
   ['r', 'Pearson R'],
@@ -94,9 +95,9 @@ export function writeFit(fit: FitSummary, output: string): void {
   makeFolder(output);
   writeJson(join(output, COEFFICIENTS_FILE), fit);
   writeAtomically(
-    join(output, 'predictions.csv'),
+    join(output, FIT_FILES.table),
     [['name', 'experiment', 'fitted', 'left_out', ...Object.keys(fit.weights)], ...rows].map(formatCsvRow).join(''),
   );
-  writeAtomically(join(output, 'predictions.svg'), plot);
-  writeAtomically(join(output, 'fit.html'), fitPage(fit, plot));
+  writeAtomically(join(output, FIT_FILES.plot), plot);
+  writeAtomically(join(output, FIT_FILES.page), fitPage(fit, plot));
 }

@@ -137,18 +137,22 @@ export function convergencePlot(points: readonly ConvergencePoint[], label: stri
   });
 }
 
-export function barPlot(bars: readonly { name: string; kcal: number }[], label: string): string {
-  const names = {
+function nameAxis(rows: readonly { name: string }[], width: number): object {
+  return {
     type: 'category',
     inverse: true,
-    data: bars.map(({ name }) => name),
+    data: rows.map(({ name }) => name),
     axisTick: { show: false },
-    axisLabel: { fontSize: 13, color: INK, interval: 0, width: 84, overflow: 'truncate' },
+    axisLine: { lineStyle: { color: INK } },
+    axisLabel: { fontSize: 13, color: INK, interval: 0, width, overflow: 'truncate' },
   };
+}
+
+export function barPlot(bars: readonly { name: string; kcal: number }[], label: string): string {
   return draw(HALF_WIDTH, 64 + 22 * bars.length, {
     grid: { left: 96, right: 20, top: 8, bottom: 52 },
     xAxis: axis(label, 32, { scale: false, splitNumber: 4 }),
-    yAxis: { ...names, axisLine: { lineStyle: { color: INK } } },
+    yAxis: nameAxis(bars, 84),
     series: [
       {
         type: 'bar',
@@ -174,6 +178,34 @@ export function parityPlot(points: readonly Point[], label: string): string {
         data: points,
         symbolSize: 8,
         itemStyle: { color: BLUE, opacity: 0.8, borderColor: '#fff', borderWidth: 0.7 },
+      },
+    ],
+  });
+}
+
+/** The first on top. */
+export function rankingPlot(
+  ligands: readonly { name: string; mean: number; interval: readonly number[] | null }[],
+): string {
+  const bars = ligands.flatMap(({ interval }, row) =>
+    interval
+      ? line(
+          interval.map((end) => [end, row]),
+          BLUE,
+        )
+      : [],
+  );
+  return draw(FULL_WIDTH, 64 + 22 * ligands.length, {
+    grid: { left: 196, right: 20, top: 8, bottom: 52 },
+    xAxis: axis('ΔG (kcal/mol)', 32),
+    yAxis: nameAxis(ligands, 184),
+    series: [
+      ...bars,
+      {
+        type: 'scatter',
+        data: ligands.map(({ mean: centre }, row) => [centre, row]),
+        symbolSize: 8,
+        itemStyle: { color: BLUE, opacity: 1 },
       },
     ],
   });

@@ -4,7 +4,7 @@ import type { Estimate } from '../analysis/statistics.js';
 import { markup, section, signed, table, type Html } from './html.js';
 import type { RunSummary } from './summary-json.js';
 
-const withError = ({ mean, sem }: Pick<Estimate, 'mean' | 'sem'>): string =>
+export const withError = ({ mean, sem }: Pick<Estimate, 'mean' | 'sem'>): string =>
   `${signed(mean)}${sem === null ? '' : ` ± ${signed(sem)}`}`;
 const range = (interval: readonly number[] | null): string =>
   interval ? `, and the 95% interval is ${interval.map((end) => signed(end)).join(' to ')}` : '';
