@@ -6,7 +6,21 @@ import { metricsOf } from '../src/analysis/regression.js';
 import { KCAL_PER_EV } from '../src/core/units.js';
 import { loadModel, type Vector } from '../src/index.js';
 
-const MODELS = ['ani2x', 'ani1x', 'ani1ccx', 'dftd3', 'ani2x+dftd3', 'ani1x+dftd3', 'ani2x+dftd3-wb97x'];
+const MODELS = [
+  'ani2x',
+  'ani1x',
+  'ani1ccx',
+  'dftd3',
+  'ani2x+dftd3',
+  'ani1x+dftd3',
+  'ani2x+dftd3-wb97x',
+  'anipbe0',
+  'mlxdm',
+  'anipbe0+mlxdm',
+  'ani2x-mini',
+  'peanut',
+  'xtb',
+];
 /** The set lists its dimers by kind. */
 const KINDS = { all: [0, 66], 'hydrogen bonds': [0, 23], dispersion: [23, 46], mixed: [46, 66] };
 

@@ -10,7 +10,7 @@ import type { Example } from '../../src/core/example.js';
 import { atomsWithin, findClosePair } from '../../src/core/neighbours.js';
 import { normalRandom, seededRandom } from '../../src/core/random.js';
 import { residueKind } from '../../src/core/residues.js';
-import { atomRange, subsystem, type AtomIndices, type System } from '../../src/core/system.js';
+import { atomRange, joinSystems, subsystem, type AtomIndices, type System } from '../../src/core/system.js';
 import { lbfgs } from '../../src/dynamics/lbfgs.js';
 import { formatExample } from '../../src/parsers/xyz-examples.js';
 import { openSimulation, type Simulation } from './snapshots.js';
@@ -47,11 +47,7 @@ const solutesOf = (simulation: Simulation): AtomIndices[] =>
   );
 
 function interfaceExample(a: System, b: System): Example[] {
-  const system = {
-    numbers: Uint8Array.from([...a.numbers, ...b.numbers]),
-    positions: Float64Array.from([...a.positions, ...b.positions]),
-  };
-  const { region } = interfaceOf({ system, sizeA: a.numbers.length }, teacher);
+  const { region } = interfaceOf({ system: joinSystems(a, b), sizeA: a.numbers.length }, teacher);
   const { positions, numbers } = region.system;
   if (region.centres.length === 0 || findClosePair(positions, atomRange(0, numbers.length), 0.8)) return [];
   const [together, ...apart] = (teacher.evaluateRegions?.(togetherAndApart(region)) ?? []).map(

@@ -1,6 +1,6 @@
 // Frames of the simulations, and the pieces that are cut from them.
 import { join } from 'node:path';
-import { findMolecules, moleculeAtoms, type Molecules } from '../../src/core/bonds.js';
+import { findMolecules, moleculeAtoms, neighbourLists, type Molecules } from '../../src/core/bonds.js';
 import { isAtom } from '../../src/core/elements.js';
 import { Lattice } from '../../src/core/lattice.js';
 import { atomRange, type AtomIndices, type System } from '../../src/core/system.js';
@@ -32,8 +32,7 @@ export async function openSimulation(folder: string): Promise<Simulation> {
   const { numbers, bonds: listed = new Int32Array() } = topology;
   const bonds = listed.filter((atom, at) => isAtom(numbers[atom]) && isAtom(numbers[listed[at ^ 1]]));
   const atoms = atomRange(0, numbers.length).filter((atom) => isAtom(numbers[atom]));
-  const neighbours = Array.from(numbers, (): number[] => []);
-  bonds.forEach((atom, at) => neighbours[atom].push(bonds[at ^ 1]));
+  const neighbours = neighbourLists(numbers, bonds);
   const molecules = findMolecules(numbers.length, bonds, atoms);
 
   const around = (frame: number, anchor: number): System => {

@@ -1,6 +1,7 @@
 // deepQM's six calculation modes, with its file names and columns.
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import type { ProgramOptions } from '../calculators/calculator.js';
 import { checkDistinct, prepareModels } from '../calculators/registry.js';
 import { InputError, listInWords, quote } from '../core/errors.js';
 import { fileStats, writeAtomically } from '../core/files.js';
@@ -11,7 +12,7 @@ import { unusualFrames, wholeFile, type FrameRef } from '../pipeline/frames.js';
 import type { FrameResult, Optimisation } from '../pipeline/job.js';
 import { Journal, JOURNAL_ENDING, type ResumeOptions } from '../pipeline/journal.js';
 import { createLog, type Observer } from '../pipeline/observer.js';
-import { checkModels, openLeniently, openSimulation, planRecipe, type GroupChoice } from '../pipeline/plan.js';
+import { fitToModels, openLeniently, openSimulation, planRecipe, type GroupChoice } from '../pipeline/plan.js';
 import { WorkerPool, type PoolOptions } from '../pipeline/pool.js';
 import { stateFileOf } from '../pipeline/relax-frame.js';
 import { roundEnergy, RowFile, type Row } from '../pipeline/row-file.js';
@@ -31,7 +32,7 @@ export const DEEPQM_MODES = [
 export type DeepqmMode = (typeof DEEPQM_MODES)[number];
 
 /** deepQM's positional arguments, by name. */
-export interface DeepqmOptions extends PoolOptions, ResumeOptions, Observer {
+export interface DeepqmOptions extends PoolOptions, ProgramOptions, ResumeOptions, Observer {
   readonly mode: DeepqmMode;
   readonly models: readonly string[];
   /** The folder of the frames, which also gets the results. */
@@ -52,6 +53,8 @@ export interface DeepqmOptions extends PoolOptions, ResumeOptions, Observer {
   readonly optimizeWith?: string;
   /** In opt_grouped_multi_mol, move only the smaller group and the atoms within this many Å of it. */
   readonly relaxWithin?: number;
+  /** In the grouped modes, keep only the residues within this many Å of the ligand, with cut bonds capped. */
+  readonly pocket?: number;
   readonly elements?: ElementOverrides;
   /** Stops the work. Finished frames are kept, and the same call continues from them. */
   readonly signal?: AbortSignal;
@@ -87,11 +90,12 @@ function listFrames({ structDir, namebase, seqStart, seqEnd }: DeepqmOptions): F
   return frames;
 }
 
-function groupChoice({ mode, index, group1, group2 }: DeepqmOptions): GroupChoice | undefined {
+function groupChoice({ mode, index, group1, group2, pocket }: DeepqmOptions): GroupChoice | undefined {
+  if (!mode.includes('grouped') && pocket !== undefined) throw new InputError('--pocket needs a grouped mode.');
   if (!mode.includes('grouped')) return undefined;
   if (index === undefined || group1 === undefined || group2 === undefined)
     throw new InputError(`${mode} needs an index file and two groups.`);
-  return { index, group1: String(group1), group2: String(group2), pbc: false };
+  return { index, group1: String(group1), group2: String(group2), pbc: false, pocket };
 }
 
 function optimisationOf(
@@ -134,7 +138,7 @@ function savingStructures(structDir: string, optimisation: Optimisation): Pass['
 
 /** Does what `deepQM.py` does with the same arguments. The same call again continues where it stopped. */
 export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
-  const { mode, structDir, namebase, elements, skipBadFrames, optimizeWith = 'ani2x' } = options;
+  const { mode, structDir, namebase, elements, charge, multiplicity, skipBadFrames, optimizeWith = 'ani2x' } = options;
   if (!DEEPQM_MODES.includes(mode))
     throw new InputError(`There is no mode ${quote(mode)}. The modes are ${listInWords(DEEPQM_MODES)}.`);
   if (options.models.length === 0) throw new InputError('No model is named. Give at least one, such as ani2x.');
@@ -146,16 +150,18 @@ export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
   const pool = new WorkerPool(options, frames.length);
   try {
     const names = optimisation ? [...options.models, optimizeWith] : options.models;
-    const recipe =
+    const planned =
       groups && planRecipe((skipBadFrames ? openLeniently : openSimulation)(frames, undefined, elements), groups, log);
     const modelSet = await prepareModels(names, {
       ...options,
       onWarning: log.warn,
       forces: optimisation !== undefined,
     });
-    if (recipe) checkModels(recipe, frames[0].file, modelSet, true);
-    else if (!skipBadFrames)
-      for (const sample of [frames[0], ...unusualFrames(frames)]) cutWhole(sample, modelSet.models, elements, log);
+    const recipe =
+      planned && fitToModels(planned, frames[0].file, modelSet, { charge, multiplicity, totals: true }, log);
+    const whole = planned ? undefined : { elements, charge, multiplicity };
+    if (whole && !skipBadFrames)
+      for (const sample of [frames[0], ...unusualFrames(frames)]) cutWhole(sample, modelSet.models, whole, log);
     const models = modelSet.models.slice(0, options.models.length);
     checkDistinct(models);
 
@@ -172,7 +178,7 @@ export async function runDeepqm(options: DeepqmOptions): Promise<DeepqmResult> {
       );
       return [[0, name, ...cells.map(roundEnergy)]];
     };
-    const job = { models: modelSet, recipe, elements, totals: true, optimisation, skipBadFrames };
+    const job = { models: modelSet, recipe, whole, totals: true, optimisation, skipBadFrames };
     const header = ['', 'Structure', ...models.flatMap(({ name }) => columns(type, name, groups))];
     const [csvPath, skippedFile] = [`${stem}.csv`, `${stem}_skipped.csv`];
     const skipped = await withLock(stem, (lock) => {

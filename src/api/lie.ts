@@ -27,6 +27,8 @@ export interface LieOptions extends Observer {
   readonly csv: string;
   /** The model that β weighs; by default the preset's. */
   readonly model?: string;
+  /** The model that α weighs, such as mlxdm; by default the preset's. */
+  readonly dispersion?: string;
   /** A built-in preset, or a file from `fit`. */
   readonly preset?: string;
   readonly alpha?: number;
@@ -56,7 +58,7 @@ export interface LieResult {
 }
 
 function chooseFormula(
-  { preset: name, alpha, beta, gamma, model }: LieOptions,
+  { preset: name, alpha, beta, gamma, model, dispersion }: LieOptions,
   log: Log,
 ): Pick<LieResult, 'coefficients' | 'fitError'> {
   const typed = [alpha, beta, gamma].filter((value) => value !== undefined);
@@ -64,12 +66,13 @@ function chooseFormula(
     throw new InputError('Give either a preset or the coefficients α, β and γ, not both.');
   if (!typed.every(Number.isFinite)) throw new InputError('The coefficients α, β and γ must be numbers.');
   const preset = loadPreset(name ?? DEFAULT_PRESET);
-  const available = model === undefined ? modelsOf(preset) : [model, ...modelsOf(preset).filter(isDispersion)];
+  const own = (wanted: boolean): string[] => modelsOf(preset).filter((each) => isDispersion(each) === wanted);
+  const available = [model ?? own(false), dispersion ?? own(true)].flat();
   // A β of the user's own is fitted for whichever model they name.
   const applied = applyPreset(preset, available, beta === undefined ? log.warn : () => undefined);
   if (name !== undefined) return { coefficients: applied, fitError: fitErrorOf(preset, applied) };
   const coefficients = coefficientsOf(
-    lieFormula(alpha ?? applied.alpha, beta ?? applied.beta, gamma ?? applied.gamma, model),
+    lieFormula(alpha ?? applied.alpha, beta ?? applied.beta, gamma ?? applied.gamma, model, dispersion),
   );
   if (typed.length < 3)
     log.note(

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { PUBLISHED_ANI } from '../calculators/ani/published.js';
 import { EMBEDDED_NETWORKS } from '../calculators/embedded.js';
+import { PUBLISHED_MLXDM } from '../calculators/mlxdm/published.js';
 import { prepareModels } from '../calculators/registry.js';
 import { locateModel, searchFolder } from '../calculators/store/locations.js';
 import { folderSource, type ModelSource, type PublishedModel } from '../calculators/store/published.js';
@@ -16,6 +17,7 @@ export interface ModelStatus {
   readonly folder?: string;
 }
 
+const PUBLISHED = [...PUBLISHED_ANI, ...PUBLISHED_MLXDM];
 const EMBEDDED = [...EMBEDDED_NETWORKS, 'dftd3'];
 
 function statusOf(model: PublishedModel): ModelStatus {
@@ -26,12 +28,12 @@ function statusOf(model: PublishedModel): ModelStatus {
 
 /** Whether some copy of a published model is on this machine. Does not verify it. */
 export function isPresent(name: string): boolean {
-  return PUBLISHED_ANI.some((model) => model.name === name && locateModel(model) !== undefined);
+  return PUBLISHED.some((model) => model.name === name && locateModel(model) !== undefined);
 }
 
 /** The elements of each registered model, whether or not its weights are on this machine. */
 export async function modelCoverage(): Promise<{ name: string; elements: readonly number[]; present: boolean }[]> {
-  const published = PUBLISHED_ANI.map(({ name, elements }) => ({ name, elements, present: isPresent(name) }));
+  const published = PUBLISHED.map(({ name, elements }) => ({ name, elements, present: isPresent(name) }));
   return [
     ...published,
     ...(await prepareModels(EMBEDDED)).models.map(({ name, elements }) => ({ name, elements, present: true })),
@@ -40,16 +42,16 @@ export async function modelCoverage(): Promise<{ name: string; elements: readonl
 
 /** The registered models, with the weights of each verified. Downloads nothing. */
 export function listModels(): ModelStatus[] {
-  return [...PUBLISHED_ANI.map(statusOf), ...EMBEDDED.map((name): ModelStatus => ({ name, status: 'embedded' }))];
+  return [...PUBLISHED.map(statusOf), ...EMBEDDED.map((name): ModelStatus => ({ name, status: 'embedded' }))];
 }
 
 /** Downloads a model's weights into the cache, unless a sound copy is already on this machine. */
 export async function fetchModel(name: string, { onNotice }: Pick<Observer, 'onNotice'> = {}): Promise<ModelStatus> {
   if (EMBEDDED.includes(name)) return { name, status: 'embedded' };
-  const model = PUBLISHED_ANI.find((candidate) => candidate.name === name.toLowerCase());
+  const model = PUBLISHED.find((candidate) => candidate.name === name.toLowerCase());
   if (!model)
     throw new InputError(
-      `There is no published model ${quote(name)}. There are ${listInWords(PUBLISHED_ANI.map((known) => known.name))}.`,
+      `There is no published model ${quote(name)}. There are ${listInWords(PUBLISHED.map((known) => known.name))}.`,
     );
   const before = statusOf(model);
   if (before.status === 'ready') return before;
@@ -76,12 +78,12 @@ export async function addModels(path: string): Promise<ModelStatus[]> {
     const archive = readBytes(path);
     find = (model) => archiveSource(model, archive, path);
   }
-  const added = PUBLISHED_ANI.flatMap((model): ModelStatus[] => {
+  const added = PUBLISHED.flatMap((model): ModelStatus[] => {
     const source = find(model);
     return source ? [{ name: model.name, status: 'ready', folder: installModel(model, source) }] : [];
   });
   if (added.length > 0) return added;
   throw new InputError(
-    `${path} holds none of ${listInWords(PUBLISHED_ANI.map(({ marker }) => marker))}. Give the published archive, or the folder that it unpacks to.`,
+    `${path} holds none of ${listInWords([...new Set(PUBLISHED.map(({ marker }) => marker))])}. Give the published archive, or the folder that it unpacks to.`,
   );
 }

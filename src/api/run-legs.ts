@@ -11,7 +11,7 @@ import type { FrameRef } from '../pipeline/frames.js';
 import type { Leg } from '../pipeline/leg.js';
 import type { Log } from '../pipeline/observer.js';
 import {
-  checkModels,
+  fitToModels,
   openLeniently,
   openSimulation,
   planRecipe,
@@ -51,7 +51,7 @@ export async function planLegs(
   spool: Spool,
   log: Log,
 ): Promise<(models: ModelSet) => Legs> {
-  const { index, shell, pbc = true, totals = false, solvent, freeFrames, elements, skipBadFrames } = options;
+  const { index, shell, pocket, pbc = true, totals = false, solvent, freeFrames, elements, skipBadFrames } = options;
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   const open = async (refs: readonly FrameRef[], file: string | undefined, overrides = elements): Promise<Simulation> =>
     (skipBadFrames ? openLeniently : openSimulation)(
@@ -73,8 +73,12 @@ export async function planLegs(
       ? options.alanine?.map((residue) => planMutation(recipe, sites, String(residue)))
       : undefined;
     const complete = (models: ModelSet): LoggedLeg => {
-      checkModels(recipe, simulation.file, models, totals && isMain);
-      const job = { models, recipe, sites, mutations, skipBadFrames, totals: totals && isMain };
+      const fitted = fitToModels(recipe, simulation.file, models, { ...options, totals: totals && isMain }, own);
+      if (mutations && (fitted.electrons ?? fitted.pocket))
+        throw new InputError(
+          '--alanine does not go with --pocket, xtb or g16. Scan with a neural potential on the whole groups.',
+        );
+      const job = { models, recipe: fitted, sites, mutations, skipBadFrames, totals: totals && isMain };
       return { frames: shard ? framesOfShard(refs, shard) : refs, job, folder, log: own };
     };
     return { recipe, complete };
@@ -91,7 +95,13 @@ export async function planLegs(
     options.freeSolvent,
   ].some((value) => value !== undefined);
   // With solvent legs, the shell is theirs.
-  const main = plan(frames, complex, { ...groups, index, pbc, shell: wantsSolvent ? undefined : shell }, output, log);
+  const main = plan(
+    frames,
+    complex,
+    { ...groups, index, pbc, pocket, shell: wantsSolvent ? undefined : shell },
+    output,
+    log,
+  );
   if (!wantsSolvent) return (models) => ({ main: main.complete(models) });
   if (solvent === undefined || freeFrames === undefined) {
     throw new InputError(
@@ -101,7 +111,7 @@ export async function planLegs(
 
   const { watch } = main.recipe;
   const ligand = ligandIsFirst(main.recipe) ? groups.group1 : groups.group2;
-  const boundChoice = { group1: String(solvent), group2: ligand, index, pbc, shell };
+  const boundChoice = { group1: String(solvent), group2: ligand, index, pbc, shell, pocket };
   const bound = plan(
     frames,
     complex,
@@ -129,6 +139,7 @@ export async function planLegs(
     index: options.freeIndex,
     pbc,
     shell,
+    pocket,
   };
   const free = locating('Free ligand (see --free-ligand and --free-solvent)', () =>
     plan(refs, alone, freeChoice, join(output, LEG_FOLDERS.free), freeLog),

@@ -25,6 +25,7 @@ import {
   type Coefficients,
   type Preset,
 } from '../report/presets.js';
+import { writeFragments } from '../report/fragments.js';
 import { readSummary, SUMMARY_FILE } from '../report/run-folder.js';
 import { REPORT_FILE, writeReport } from '../report/run-report.js';
 import { writeJson } from '../report/stored.js';
@@ -151,7 +152,10 @@ export function executeRun(plan: RunPlan): Promise<RunResult> {
     const means = (shares ?? []).map((sums) =>
       Float64Array.from(sums, (sum) => (SHARE_UNIT * sum) / (frames.length - first)),
     );
-    writeContributions({ ...main, frames }, means, coefficients);
+    const unshared = main.job.models.models.find(({ outputs }) => !outputs.includes('atomicEnergies'));
+    if (unshared) log.note(`${unshared.name} has no atomic energies, so there are no contributions of residues.`);
+    else writeContributions({ ...main, frames }, means, coefficients);
+    if (main.job.recipe.pocket ?? main.job.recipe.electrons) writeFragments({ ...main, frames });
     const summary = summarise({ leg: main, engine, result, samples, preset, coefficients, deltaG, settings, log });
     if (summary.alanine) writeAlanineScan(join(output, ALANINE_FILE), summary.alanine);
     const text = formatSummary({ ...summary, terms: Object.entries(summary.terms) });

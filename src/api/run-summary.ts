@@ -1,7 +1,7 @@
 import { freeEnergySeries, termAlone, type Formula, type FreeEnergy, type Samples } from '../analysis/lie.js';
 import { estimate } from '../analysis/statistics.js';
-import { packageVersion, writeAtomically } from '../core/files.js';
-import { formatCsvRow } from '../parsers/table.js';
+import { packageVersion } from '../core/files.js';
+import { writeCsv } from '../parsers/table.js';
 import type { Leg, LegResult } from '../pipeline/leg.js';
 import type { Log } from '../pipeline/observer.js';
 import { roundEnergy } from '../pipeline/row-file.js';
@@ -101,5 +101,5 @@ export function writeAlanineScan(file: string, scan: NonNullable<RunSummary['ala
     'residue',
     ...['ddG', ...Object.keys(scan.at(0)?.terms ?? {})].flatMap((name) => [name, `sem_${name}`]),
   ];
-  writeAtomically(file, [header, ...rows].map(formatCsvRow).join(''));
+  writeCsv(file, [header, ...rows]);
 }

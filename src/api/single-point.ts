@@ -1,8 +1,8 @@
-import { checkElements, type Calculator } from '../calculators/calculator.js';
+import { checkElements, type Calculator, type ProgramOptions, type Request } from '../calculators/calculator.js';
 import { checkDistinct, instantiateModels, prepareModels } from '../calculators/registry.js';
 import { atomicNumber, elementSymbol } from '../core/elements.js';
 import { InputError, locating, quote } from '../core/errors.js';
-import { atomRange, type System } from '../core/system.js';
+import { atomRange, withElectrons, type ElectronOptions, type System } from '../core/system.js';
 import type { EngineOptions } from '../kernels/engines/engine.js';
 import { namesAtoms, trajectoryFormat } from '../parsers/formats.js';
 import { Spool } from '../parsers/spool.js';
@@ -17,7 +17,7 @@ import { scanFile } from '../pipeline/trajectory.js';
 
 export type Vector = readonly [number, number, number];
 
-export interface Molecule {
+export interface Molecule extends ElectronOptions {
   readonly symbols: readonly string[];
   /** In Å. */
   readonly positions: readonly Vector[];
@@ -30,6 +30,8 @@ export interface EnergyResult {
   readonly energy: number;
   /** In eV/Å, when asked for. */
   readonly forces?: readonly Vector[];
+  /** From mlxdm, when asked for: C6, C8 and C10 of each atom with its like, in atomic units. */
+  readonly coefficients?: readonly Vector[];
 }
 
 /** A potential, loaded once for any number of molecules. */
@@ -37,15 +39,16 @@ export interface Model {
   readonly name: string;
   /** The symbols of the elements that it covers. */
   readonly elements: readonly string[];
-  evaluate(molecule: Molecule, options?: { readonly forces?: boolean }): EnergyResult;
+  evaluate(molecule: Molecule, options?: { readonly forces?: boolean; readonly coefficients?: boolean }): EnergyResult;
 }
 
-export interface SinglePointOptions extends EngineOptions, Pick<Observer, 'onNotice' | 'onWarning'> {
+export interface SinglePointOptions extends EngineOptions, ProgramOptions, Pick<Observer, 'onNotice' | 'onWarning'> {
   /** A PDB, GRO or XYZ file with one or more structures. */
   readonly file: string;
   /** By default ani2x. */
   readonly models?: readonly string[];
   readonly forces?: boolean;
+  readonly coefficients?: boolean;
   readonly elements?: ElementOverrides;
 }
 
@@ -55,35 +58,42 @@ export interface SinglePointResult {
 
 const byNumber = (atom: number): string => `atom ${atom + 1}`;
 
-function evaluate(calculator: Calculator, system: System, withForces: boolean): EnergyResult {
-  const { energy, forces } = calculator.evaluate(system, { forces: withForces, energyOnly: true });
+export const vectorsOf = (flat: Float64Array): Vector[] =>
+  Array.from({ length: flat.length / 3 }, (_, i) => [flat[3 * i], flat[3 * i + 1], flat[3 * i + 2]]);
+
+function evaluate(calculator: Calculator, system: System, request: Request): EnergyResult {
+  const { energy, forces, dispersionCoefficients } = calculator.evaluate(system, { ...request, energyOnly: true });
   if (!Number.isFinite(energy) || forces?.some(Number.isNaN)) {
     throw new InputError(
       `${calculator.name} gave no finite result. Check the coordinates, and that no atom lies on the periodic image of another.`,
     );
   }
-  if (!forces) return { energy };
   return {
     energy,
-    forces: Array.from(system.numbers, (_, atom) => [forces[3 * atom], forces[3 * atom + 1], forces[3 * atom + 2]]),
+    ...(forces && { forces: vectorsOf(forces) }),
+    ...(dispersionCoefficients && { coefficients: vectorsOf(dispersionCoefficients) }),
   };
 }
 
 /** The energy of each structure in a file. A Lattice in an XYZ file makes it periodic; the box of another does not. */
 export async function singlePoint(options: SinglePointOptions): Promise<SinglePointResult> {
-  const { file, models = ['ani2x'], forces = false, elements } = options;
+  const { file, models = ['ani2x'], forces = false, coefficients } = options;
   if (!namesAtoms(file)) throw new InputError(`${file} is not named like a structure. Give a PDB, GRO or XYZ file.`);
   const [log, spool, tally] = [createLog(options), new Spool(), new FindingTally()];
   try {
     const refs = await scanFile(file, spool, log);
     const calculators = await instantiateModels(await prepareModels(models, { ...options, forces }));
     checkDistinct(calculators);
+    if (coefficients && !calculators.some(({ outputs }) => outputs.includes('dispersionCoefficients')))
+      throw new InputError('The coefficients C6, C8 and C10 come from mlxdm. Add it to the models.');
     const structures = refs.map((ref, i) => {
-      const frame = cutWhole(ref, calculators, elements, i === 0 ? log : undefined);
+      const frame = cutWhole(ref, calculators, options, i === 0 ? log : undefined);
       const system = { ...frame.system, cell: trajectoryFormat(file) === xyz ? frame.cell : undefined };
       tally.add(ref.name, system.cell ? {} : frame.findings);
       const results = locating(placeOf(ref), () =>
-        calculators.map((calculator) => [calculator.name, evaluate(calculator, system, forces)] as const),
+        calculators.map(
+          (calculator) => [calculator.name, evaluate(calculator, system, { forces, coefficients })] as const,
+        ),
       );
       return { name: ref.name, results: Object.fromEntries(results) };
     });
@@ -94,7 +104,7 @@ export async function singlePoint(options: SinglePointOptions): Promise<SinglePo
   }
 }
 
-function toSystem({ symbols, positions, cell }: Molecule): System {
+function toSystem({ symbols, positions, cell, ...electrons }: Molecule): System {
   const isVector = (vector: Vector): boolean => vector.length === 3 && vector.every(Number.isFinite);
   if (
     positions.length !== symbols.length ||
@@ -108,17 +118,18 @@ function toSystem({ symbols, positions, cell }: Molecule): System {
   const numbers = Uint8Array.from(symbols, atomicNumber);
   const unknown = numbers.indexOf(0);
   if (unknown >= 0) throw new InputError(`${quote(symbols[unknown])} (${byNumber(unknown)}) is not an element symbol.`);
-  return {
-    numbers,
-    positions: Float64Array.from(positions.flat()),
-    cell: cell && Float64Array.from(cell.flat()),
-  };
+  return withElectrons(
+    { numbers, positions: Float64Array.from(positions.flat()), cell: cell && Float64Array.from(cell.flat()) },
+    electrons,
+  );
 }
 
 /** Loads a registered model, a model file, or a sum such as "ani2x+dftd3". */
 export async function loadModel(
   name: string,
-  settings: EngineOptions & Pick<Observer, 'onNotice' | 'onWarning'> = {},
+  settings: EngineOptions &
+    Pick<ProgramOptions, 'method' | 'timeLimit'> &
+    Pick<Observer, 'onNotice' | 'onWarning'> = {},
 ): Promise<Model> {
   const [calculator] = await instantiateModels(await prepareModels([name], { ...settings, forces: true }));
   return {
@@ -129,7 +140,7 @@ export async function loadModel(
       const atoms = atomRange(0, system.numbers.length);
       checkElements(calculator, system.numbers, atoms, byNumber);
       checkSeparated(system.positions, atoms, byNumber);
-      return evaluate(calculator, system, options?.forces ?? false);
+      return evaluate(calculator, system, options ?? {});
     },
   };
 }

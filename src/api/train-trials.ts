@@ -7,7 +7,7 @@ import { withLock } from '../core/lock.js';
 import { chooseEngine } from '../kernels/engines/index.js';
 import { useHugePages } from '../kernels/engines/native.js';
 import { createKernelSpace } from '../kernels/wasm.js';
-import { formatCsvRow } from '../parsers/table.js';
+import { writeCsv } from '../parsers/table.js';
 import { createLog, type Log } from '../pipeline/observer.js';
 import {
   PLOTTED,
@@ -65,7 +65,7 @@ function writeGrid(file: string, trials: readonly Trial[], results: readonly (Tr
     ...[result ? 'done' : 'diverged', result?.bestStep, result?.validationLoss],
   ]);
   const header = ['trial', ...Object.keys(trials[0].choice), 'status', 'best_step', 'validation_loss'];
-  writeAtomically(file, [header, ...rows].map(formatCsvRow).join(''));
+  writeCsv(file, [header, ...rows]);
 }
 
 export async function trainTrials(options: TrainOptions): Promise<TrainResult> {

@@ -1,11 +1,11 @@
 import { foldForces, withImages } from '../core/cell.js';
 import { elementSymbol } from '../core/elements.js';
 import { InputError, listInWords } from '../core/errors.js';
-import { atomRange, type AtomIndices, type System } from '../core/system.js';
+import { atomRange, type AtomIndices, type ElectronOptions, type System } from '../core/system.js';
 import type { EngineChoice, EngineOptions } from '../kernels/engines/engine.js';
 import type { KernelSpace } from '../kernels/wasm.js';
 
-export type Output = 'energy' | 'atomicEnergies' | 'forces' | 'memberEnergies';
+export type Output = 'energy' | 'atomicEnergies' | 'forces' | 'memberEnergies' | 'dispersionCoefficients';
 
 /** What a model declares about itself. */
 export interface ModelInfo {
@@ -17,10 +17,13 @@ export interface ModelInfo {
   readonly range: number;
   /** The model that it was trained to imitate, if it is a stand-in. */
   readonly approximates?: string;
+  /** Whether it uses a system's charge and multiplicity. */
+  readonly takesCharge?: boolean;
 }
 
 export interface Request {
   readonly forces?: boolean;
+  readonly coefficients?: boolean;
   /** Lets the calculator leave out all other outputs, if that is faster. */
   readonly energyOnly?: boolean;
 }
@@ -34,6 +37,8 @@ export interface Evaluation {
   readonly forces?: Float64Array;
   /** `energy` by each member of an ensemble. */
   readonly memberEnergies?: Float64Array;
+  /** C6, C8 and C10 of each atom with its like, in atomic units. Present when asked for. */
+  readonly dispersionCoefficients?: Float64Array;
 }
 
 /** Some atoms of a finite system. Its energy is the sum of their atomic energies, and forces act on all atoms. */
@@ -61,14 +66,25 @@ export interface Calculator extends ModelInfo {
   interactions?(dimers: readonly Dimer[]): Evaluation[];
 }
 
+/** All that moving atoms needs. */
+export type ForceField = Pick<Calculator, 'name' | 'evaluate'>;
+
 /** A model that is read, checked and laid out once for all threads. It is plain data, so it can be posted. */
 export interface PreparedModel<Data = unknown> extends ModelInfo {
   readonly data: Data;
-  /** Of its weights, for a model whose name does not settle them. */
+  /** Of its weights or its method, for a model whose name does not settle them. */
   readonly checksum?: string;
 }
 
-export interface PrepareOptions extends Pick<Request, 'forces'>, EngineOptions {
+/** For the models that are installed programs. */
+export interface ProgramOptions extends ElectronOptions {
+  /** Gaussian's method and basis set; by default wB97X/6-31G*. */
+  readonly method?: string;
+  /** For one calculation, in seconds; by default 3600. */
+  readonly timeLimit?: number;
+}
+
+export interface PrepareOptions extends Pick<Request, 'forces'>, EngineOptions, ProgramOptions {
   /** Told about slow or surprising steps, such as a download. */
   readonly onNotice?: (message: string) => void;
   /** Told that a model only approximates another. */
@@ -85,8 +101,8 @@ export interface ModelFamily<Data = unknown> {
   instantiate(model: PreparedModel<Data>, space: KernelSpace, engine: EngineChoice): Promise<Calculator> | Calculator;
 }
 
-export function modelInfo({ name, elements, outputs, range, approximates }: ModelInfo): ModelInfo {
-  return { name, elements, outputs, range, approximates };
+export function modelInfo({ name, elements, outputs, range, approximates, takesCharge }: ModelInfo): ModelInfo {
+  return { name, elements, outputs, range, approximates, takesCharge };
 }
 
 /** A whole calculator, periodic cells included, from a local model's evaluation of regions. */
@@ -101,6 +117,16 @@ export function localCalculator(
     return { ...result, forces: result.forces && foldForces(result.forces, cluster.owners, count) };
   };
   return { ...modelInfo(info), evaluate, evaluateRegions };
+}
+
+/** Throws unless both are finite. `step` is for the message. */
+export function forcesOn(field: ForceField, system: System, step?: number): { energy: number; forces: Float64Array } {
+  const { energy, forces } = field.evaluate(system, { forces: true });
+  if (!forces) throw new Error(`${field.name} gives no forces, so it cannot move atoms.`);
+  if (Number.isFinite(energy) && forces.every(Number.isFinite)) return { energy, forces };
+  throw new InputError(
+    `${field.name} gave no finite forces${step === undefined ? '' : ` at step ${step}`}. Check the structure for clashes.`,
+  );
 }
 
 function coverage(elements: readonly number[]): string {
@@ -122,6 +148,6 @@ export function checkElements(
   if (atom === undefined) return;
   throw new InputError(
     `${model.name} has no parameters for ${elementSymbol(numbers[atom])} (${describe(atom)}). ` +
-      `It covers ${coverage(model.elements)}. Leave the atom out of the groups, or use a model that covers it.`,
+      `It covers ${coverage(model.elements)}. Leave the atom out of the groups, or use a model that covers it${model.name === 'xtb' ? '' : ', such as xtb'}.`,
   );
 }

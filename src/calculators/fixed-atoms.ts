@@ -1,17 +1,14 @@
 import { atomsWithin } from '../core/neighbours.js';
 import { atomMask, atomRange, type AtomIndices, type System } from '../core/system.js';
-import type { Calculator, Evaluation } from './calculator.js';
+import { addScaled, dot } from '../core/vectors.js';
+import type { Calculator, Evaluation, ForceField } from './calculator.js';
 import { regionOf } from './interaction.js';
 
 /**
- * The calculator for a finite system in which only `mobile` atoms move from `start`; the forces on the others are zero.
+ * The calculator for a system in which only `mobile` atoms move from `start`; the forces on the others are zero.
  * A local model then evaluates only the atoms that see a mobile one, and keeps the rest from one full pass.
  */
-export function withFixedAtoms(
-  calculator: Calculator,
-  start: System,
-  mobile: AtomIndices,
-): Pick<Calculator, 'name' | 'evaluate'> {
+export function withFixedAtoms(calculator: Calculator, start: System, mobile: AtomIndices): ForceField {
   const { name, range } = calculator;
   const count = start.numbers.length;
   const [all, isMobile] = [atomRange(0, count), atomMask(mobile, count)];
@@ -21,7 +18,7 @@ export function withFixedAtoms(
     return forces && kept;
   };
 
-  const initial = calculator.evaluateRegions && calculator.evaluate(start);
+  const initial = calculator.evaluateRegions && !start.cell ? calculator.evaluate(start) : undefined;
   const seenAtStart = atomMask(initial ? atomsWithin(start.positions, all, mobile, range) : all, count);
   const evaluate: Calculator['evaluate'] = (system, request): Evaluation => {
     const before = initial?.atomicEnergies;
@@ -39,4 +36,18 @@ export function withFixedAtoms(
     };
   };
   return { name, evaluate };
+}
+
+/** The calculator with a spring of `stiffness` eV/Å² from each of `atoms` to where it is in `start`. */
+export function withTethers(calculator: ForceField, start: System, atoms: AtomIndices, stiffness: number): ForceField {
+  const tethered = atomMask(atoms, start.numbers.length);
+  const evaluate: Calculator['evaluate'] = (system, request) => {
+    const { energy, forces } = calculator.evaluate(system, request);
+    const stretch = system.positions.map((x, i) => tethered[Math.floor(i / 3)] * (x - start.positions[i]));
+    return {
+      energy: energy + 0.5 * stiffness * dot(stretch, stretch),
+      forces: forces && addScaled(forces, -stiffness, stretch),
+    };
+  };
+  return { name: calculator.name, evaluate };
 }

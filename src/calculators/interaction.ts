@@ -1,6 +1,13 @@
 import { atomsWithin } from '../core/neighbours.js';
 import { atomRange, joinAtoms, subsystem, type AtomIndices, type System } from '../core/system.js';
-import { checkElements, type Calculator, type Dimer, type Evaluation, type Region } from './calculator.js';
+import {
+  checkElements,
+  type Calculator,
+  type Dimer,
+  type Evaluation,
+  type ModelInfo,
+  type Region,
+} from './calculator.js';
 
 /** The energies behind one interaction. */
 export interface Totals {
@@ -17,7 +24,7 @@ export function groupsOf({ system, sizeA }: Dimer): [AtomIndices, AtomIndices] {
   return [atomRange(0, sizeA), atomRange(sizeA, system.numbers.length)];
 }
 
-function checkDimer(calculator: Calculator, { system, describe }: Dimer, atoms: AtomIndices): void {
+export function checkDimer(calculator: ModelInfo, { system, describe }: Dimer, atoms: AtomIndices): void {
   checkElements(calculator, system.numbers, atoms, describe ?? ((atom) => `atom ${atom + 1}`));
 }
 

@@ -27,6 +27,8 @@ const FAMILIES: readonly Registration[] = [
   { pattern: /^ani(2x|1x|1ccx)$|\.info$/i, examples: 'ani2x, ani1x, ani1ccx, a NeuroChem .info file', load: () => import('./ani/index.js') },
   { pattern: /^dftd3(-[a-z\d-]+)?$/i, examples: 'dftd3, dftd3-bj-b3lyp and its like', load: () => import('./d3/index.js') },
   { pattern: /^(ani2x-mini|peanut)$|\.(dqm|npz)$/i, examples: 'ani2x-mini, peanut, a .dqm file from train', load: () => import('./networks/index.js') },
+  { pattern: /^(anipbe0|mlxdm)(-2x)?$/i, examples: 'anipbe0, mlxdm', load: () => import('./mlxdm/index.js') },
+  { pattern: /^(xtb|g16)$/i, examples: 'xtb, g16', load: () => import('./programs/index.js') },
 ];
 
 /** Models that are ready for any thread: post this to a worker and call `instantiateModels` there. */
@@ -48,8 +50,11 @@ function familyOf(name: string): number {
   throw new InputError(`There is no model ${quote(name)}. Use ${known}, or a sum such as ani2x+dftd3.`);
 }
 
-/** Finds, checks and lays out the named models. A term that several of them share is loaded once. */
-export async function prepareModels(names: readonly string[], options: PrepareOptions = {}): Promise<ModelSet> {
+/** Finds, checks and lays out the named models, or with `summed` their sum. A term that several share is loaded once. */
+export async function prepareModels(
+  names: readonly string[],
+  options: PrepareOptions & { summed?: boolean } = {},
+): Promise<ModelSet> {
   if (names.length === 0) throw new InputError('No model is named. Give at least one, such as ani2x.');
   const termNames = names.map((name) => (existsSync(name) && name.includes('.') ? [name] : name.split('+')));
   const distinct = [...new Set(termNames.flat())];
@@ -62,9 +67,15 @@ export async function prepareModels(names: readonly string[], options: PrepareOp
   for (const [i, family] of families.entries()) {
     terms.push({ family, model: await (await FAMILIES[family].load()).prepare(distinct[i], space, options) });
   }
+  if (options.method !== undefined && !terms.some(({ model }) => model.name === 'g16'))
+    throw new InputError('--method is for the model g16. Name that model, or leave the method out.');
+  if ((options.charge ?? options.multiplicity) !== undefined && !terms.some(({ model }) => model.takesCharge))
+    throw new InputError('Only xtb and g16 take a charge or a multiplicity. Name one of them, or leave those out.');
   const warnings = terms.flatMap(({ model }) => standInWarnings(model));
   for (const warning of warnings) options.onWarning?.(warning);
-  const sums = termNames.map((parts) => parts.map((name) => distinct.indexOf(name)));
+  const sums = (options.summed ? [termNames.flat()] : termNames).map((parts) =>
+    parts.map((name) => distinct.indexOf(name)),
+  );
   const models = sums.map((sum) =>
     sum.length > 1 ? sumInfo(sum.map((i) => terms[i].model)) : modelInfo(terms[sum[0]].model),
   );

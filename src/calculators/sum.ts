@@ -10,6 +10,7 @@ function addEvaluations(parts: readonly Evaluation[]): Evaluation {
     energy: parts.reduce((sum, { energy }) => sum + energy, 0),
     atomicEnergies: addArrays(parts.map(({ atomicEnergies }) => atomicEnergies)),
     forces: addArrays(parts.map(({ forces }) => forces)),
+    dispersionCoefficients: parts.find((part) => part.dispersionCoefficients)?.dispersionCoefficients,
   };
 }
 
@@ -18,9 +19,12 @@ export function sumInfo(parts: readonly ModelInfo[]): ModelInfo {
   return {
     name: parts.map(({ name }) => name).join('+'),
     elements: parts[0].elements.filter((element) => parts.every(({ elements }) => elements.includes(element))),
-    outputs: parts[0].outputs.filter(
-      (output) => output !== 'memberEnergies' && parts.every(({ outputs }) => outputs.includes(output)),
+    outputs: [...new Set(parts.flatMap(({ outputs }) => outputs))].filter(
+      (output) =>
+        output === 'dispersionCoefficients' ||
+        (output !== 'memberEnergies' && parts.every(({ outputs }) => outputs.includes(output))),
     ),
+    takesCharge: parts.some(({ takesCharge }) => takesCharge),
     range: Math.max(...parts.map(({ range }) => range)),
   };
 }

@@ -1,7 +1,7 @@
 // The commands that work on stored results.
 import type { Argv } from 'yargs';
 import { estimators, fit, report, type FitResult } from '../index.js';
-import { numberOption, textOption } from './arguments.js';
+import { numberOption, textOption, outputOption } from './arguments.js';
 import { formatTable } from './table.js';
 import { observed } from './terminal.js';
 
@@ -66,7 +66,7 @@ export function fitCommand(parser: Argv): void {
         },
         unit: textOption('--unit', 'The unit of values that state none'),
         temperature: numberOption('--temperature', 'In K, for concentrations (default: 298.15)'),
-        output: { ...textOption('-o', 'Folder for the results (default: deepqm-fit)'), alias: 'o' },
+        output: outputOption('Folder for the results (default: deepqm-fit)'),
       }),
     async (args) => {
       const result = await observed((observer) => fit({ ...args, ...observer }));
@@ -82,10 +82,7 @@ export function reportCommand(parser: Argv): void {
     'Write the report of a run again, or combine replicas',
     (command) =>
       command.positional('runs', paths('The folders of runs')).options({
-        output: {
-          ...textOption('-o', "Folder for the report (default: the run's own, or deepqm-replicas)"),
-          alias: 'o',
-        },
+        output: outputOption("Folder for the report (default: the run's own, or deepqm-replicas)"),
       }),
     ({ runs, output }) => {
       const { file, combined } = report({ runs, output });

@@ -83,3 +83,21 @@ export const RESUME_OPTIONS = {
   force: FORCE_OPTION,
   'skip-bad-frames': { type: 'boolean', describe: 'Record frames that fail and leave them out, and do not stop' },
 } as const;
+
+/** For the models xtb and g16. */
+export const PROGRAM_OPTIONS = {
+  charge: numberOption('--charge', "For xtb and g16: the molecule's charge, or with two groups the ligand's"),
+  multiplicity: numberOption('--multiplicity', 'Its multiplicity (default: 1)'),
+  method: textOption('--method', "Gaussian's method and basis set (default: wB97X/6-31G*)"),
+  'time-limit': numberOption('--time-limit', 'For one calculation by xtb or g16, in seconds (default: 3600)'),
+} as const;
+
+export const POCKET_OPTION = numberOption(
+  '--pocket',
+  'Keep only the residues within this many Å of the ligand, capped',
+);
+
+export const outputOption = (describe: string): Option<string> & { alias: 'o' } => ({
+  ...textOption('-o', describe),
+  alias: 'o',
+});

@@ -9,7 +9,7 @@ import {
   type EntryStatus,
   type Submission,
 } from '../index.js';
-import { ELEMENT_OPTION, FILE_OPTIONS, numberOption, textOption } from './arguments.js';
+import { ELEMENT_OPTION, FILE_OPTIONS, numberOption, textOption, outputOption } from './arguments.js';
 import { CALCULATION_OPTIONS } from './run.js';
 import { stoppable } from './signals.js';
 import { formatTable } from './table.js';
@@ -97,7 +97,7 @@ export function campaignCommand(parser: Argv): void {
       command
         .positional('manifest', { type: 'string', demandOption: true, describe: 'A CSV or YAML list of simulations' })
         .options({
-          output: { ...textOption('-o', 'Folder for the results (default: deepqm-campaign)'), alias: 'o' },
+          output: outputOption('Folder for the results (default: deepqm-campaign)'),
           group1: textOption('--group1', 'For entries that name none'),
           group2: textOption('--group2', 'For entries that name none'),
           ...{ topology: FILE_OPTIONS.topology, index: FILE_OPTIONS.index, element: ELEMENT_OPTION },

@@ -1,6 +1,15 @@
 import type { Argv } from 'yargs';
 import { DEEPQM_MODES, InputError, runDeepqm, type DeepqmMode, type DeepqmOptions } from '../index.js';
-import { ELEMENT_OPTION, ENGINE_OPTIONS, numberOption, RESUME_OPTIONS, textOption, toNumber } from './arguments.js';
+import {
+  ELEMENT_OPTION,
+  ENGINE_OPTIONS,
+  numberOption,
+  POCKET_OPTION,
+  PROGRAM_OPTIONS,
+  RESUME_OPTIONS,
+  textOption,
+  toNumber,
+} from './arguments.js';
 import { stoppable } from './signals.js';
 
 const USAGE = 'n_procs model… struct_dir namebase seq_start seq_end index_file group1 group2 thr_fmax maxiter';
@@ -52,6 +61,8 @@ export function deepqmCommands(parser: Argv): void {
             element: ELEMENT_OPTION,
             ...ENGINE_OPTIONS,
             ...RESUME_OPTIONS,
+            ...PROGRAM_OPTIONS,
+            pocket: POCKET_OPTION,
             'relax-within': numberOption(
               '--relax-within',
               'Move only the ligand and the atoms within this many Å of it',
@@ -61,11 +72,8 @@ export function deepqmCommands(parser: Argv): void {
               'The model that the opt modes optimise with (default: ani2x)',
             ),
           }),
-      async ({ _: words, optimizeWith, element: elements, engine, device, relaxWithin, force, skipBadFrames }) => {
-        const options = {
-          ...parseWords(mode, words.slice(1).map(String)),
-          ...{ optimizeWith, elements, engine, device, relaxWithin, force, skipBadFrames },
-        };
+      async ({ _: words, element: elements, ...flags }) => {
+        const options = { ...flags, elements, ...parseWords(mode, words.slice(1).map(String)) };
         console.log((await stoppable((observer) => runDeepqm({ ...options, ...observer }))).csvPath);
       },
     );

@@ -15,6 +15,7 @@ export function lieCommand(parser: Argv): void {
         .options({
           in: { ...textOption('-in', 'The CSV of a grouped mode or of run'), alias: 'csv_path', demandOption: true },
           ani: { ...textOption('-ani', 'The model that β weighs (default: ani2x)'), alias: 'ani_method' },
+          dispersion: textOption('--dispersion', 'The model that α weighs, such as mlxdm (default: dftd3)'),
           preset: PRESET_OPTION,
           equilibrate: EQUILIBRATE_OPTION,
           alpha: { ...numberOption('-a', 'α, the weight of dftd3'), alias: 'a' },
@@ -27,6 +28,7 @@ export function lieCommand(parser: Argv): void {
     async ({
       in: csv,
       ani: model,
+      dispersion,
       preset,
       equilibrate,
       alpha,
@@ -38,6 +40,7 @@ export function lieCommand(parser: Argv): void {
       const options = {
         csv,
         model,
+        dispersion,
         preset,
         equilibrate,
         alpha,

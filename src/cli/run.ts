@@ -6,10 +6,13 @@ import {
   FILE_OPTIONS,
   FORCE_OPTION,
   numberOption,
+  POCKET_OPTION,
   PRESET_OPTION,
+  PROGRAM_OPTIONS,
   RESUME_OPTIONS,
   textOption,
   WORKERS_OPTION,
+  outputOption,
 } from './arguments.js';
 import { describeErrors } from './free-energy.js';
 import { stoppable } from './signals.js';
@@ -35,6 +38,8 @@ export const CALCULATION_OPTIONS = {
   equilibrate: EQUILIBRATE_OPTION,
   solvent: textOption('--solvent', "The solvent's group, for the change in the ligand's solvation"),
   totals: { type: 'boolean', describe: 'Also write E(A+B), E(A) and E(B); much slower' },
+  pocket: POCKET_OPTION,
+  ...PROGRAM_OPTIONS,
   ...RESUME_OPTIONS,
 } as const;
 
@@ -49,7 +54,7 @@ export function runCommand(parser: Argv): void {
           frames: { ...FILE_OPTIONS.frames, demandOption: true },
           group1: { ...textOption('--group1', 'A number, a name, or a union such as 1_15'), demandOption: true },
           group2: { ...textOption('--group2', 'The other group'), demandOption: true },
-          output: { ...textOption('-o', 'Folder for the results (default: deepqm-results)'), alias: 'o' },
+          output: outputOption('Folder for the results (default: deepqm-results)'),
           alanine: { type: 'string', array: true, describe: 'Residues to mutate to alanine in turn, such as LEU93' },
           'free-frames': { type: 'string', array: true, describe: 'A simulation of the ligand alone in its solvent' },
           'free-topology': textOption('--free-topology', 'Its topology'),
@@ -85,7 +90,7 @@ export function demoCommand(parser: Argv): void {
     'A short run on frames that ship in the package',
     (command) =>
       command.options({
-        output: { ...textOption('-o', 'Folder for the results (default: deepqm-demo)'), alias: 'o' },
+        output: outputOption('Folder for the results (default: deepqm-demo)'),
         workers: WORKERS_OPTION,
         ...ENGINE_OPTIONS,
       }),

@@ -15,7 +15,8 @@ export async function stoppable<T>(
   const stop = (name: (typeof SIGNALS)[number]): void => {
     process.exitCode = 128 + constants.signals[name];
     controller.abort(new Error(`Stopped by ${name}.`));
-    setTimeout(() => process.exit(), GRACE_MS).unref();
+    // With its handler gone, the signal ends the process even while a worker waits for a program.
+    setTimeout(() => process.kill(process.pid, name), GRACE_MS).unref();
   };
   for (const name of SIGNALS) process.once(name, stop);
   try {

@@ -1,16 +1,20 @@
 import type { Argv } from 'yargs';
-import { singlePoint, type SinglePointResult } from '../index.js';
-import { ELEMENT_OPTION, ENGINE_OPTIONS } from './arguments.js';
+import { singlePoint, type SinglePointResult, type Vector } from '../index.js';
+import { ELEMENT_OPTION, ENGINE_OPTIONS, PROGRAM_OPTIONS } from './arguments.js';
 import { observed } from './terminal.js';
+
+function perAtom(title: string, vectors?: readonly Vector[]): string[] {
+  const row = (vector: Vector, atom: number): string =>
+    String(atom + 1).padStart(7) + vector.map((value) => ` ${value.toFixed(6).padStart(12)}`).join('');
+  return vectors ? [`   atom  ${title}`, ...vectors.map(row)] : [];
+}
 
 function formatResults({ structures }: SinglePointResult): string {
   const lines = structures.flatMap(({ name, results }) =>
-    Object.entries(results).flatMap(([model, { energy, forces }]) => [
+    Object.entries(results).flatMap(([model, { energy, forces, coefficients }]) => [
       `${name}  ${model}  ${energy.toFixed(6)} eV`,
-      ...(forces ? ['   atom  forces in eV/Å'] : []),
-      ...(forces ?? []).map(
-        (force, atom) => String(atom + 1).padStart(7) + force.map((value) => value.toFixed(6).padStart(13)).join(''),
-      ),
+      ...perAtom('forces in eV/Å', forces),
+      ...perAtom('C6, C8 and C10 in atomic units', coefficients),
     ]),
   );
   return lines.join('\n');
@@ -24,14 +28,14 @@ export function spCommand(parser: Argv): void {
       command.positional('file', { type: 'string', demandOption: true }).options({
         models: { type: 'string', array: true, describe: 'Default: ani2x' },
         forces: { type: 'boolean', describe: 'Also print the forces' },
+        coefficients: { type: 'boolean', describe: "Also print mlxdm's C6, C8 and C10 of each atom" },
         element: ELEMENT_OPTION,
+        ...PROGRAM_OPTIONS,
         ...ENGINE_OPTIONS,
         json: { type: 'boolean', describe: 'Print JSON' },
       }),
-    async ({ file, models, forces, json, element: elements, engine, device }) => {
-      const result = await observed((observer) =>
-        singlePoint({ file, models, forces, elements, engine, device, ...observer }),
-      );
+    async ({ json, element: elements, ...options }) => {
+      const result = await observed((observer) => singlePoint({ ...options, elements, ...observer }));
       console.log(json ? JSON.stringify(result) : formatResults(result));
     },
   );

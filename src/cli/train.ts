@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { train } from '../index.js';
-import { ENGINE_OPTIONS, FORCE_OPTION, textOption } from './arguments.js';
+import { ENGINE_OPTIONS, FORCE_OPTION, outputOption } from './arguments.js';
 import { formatTable } from './table.js';
 import { observed } from './terminal.js';
 
@@ -10,7 +10,7 @@ export function trainCommand(parser: Argv): void {
     'Train a PEANUT, SchNet or ANI-style network; run it again to continue',
     (command) =>
       command.positional('config', { type: 'string', demandOption: true, describe: 'A YAML or JSON file' }).options({
-        output: { ...textOption('-o', "Folder for the results (default: the configuration's)"), alias: 'o' },
+        output: outputOption("Folder for the results (default: the configuration's)"),
         force: FORCE_OPTION,
         ...ENGINE_OPTIONS,
       }),

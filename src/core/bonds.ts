@@ -38,8 +38,16 @@ function bondsByDistance({ numbers, positions }: System): number[] {
 
 /** The atoms bonded to each atom, by distance. */
 export function bondedNeighbours(system: System): number[][] {
-  const lists = Array.from(system.numbers, (): number[] => []);
-  bondsByDistance(system).forEach((atom, at, pairs) => lists[atom].push(pairs[at ^ 1]));
+  return neighbourLists(system.numbers, bondsByDistance(system));
+}
+
+/** The atoms bonded to each atom, each once and without virtual sites, from pairs one after the other. */
+export function neighbourLists(numbers: Uint8Array, bonds: ArrayLike<number>): number[][] {
+  const lists = Array.from(numbers, (): number[] => []);
+  for (let at = 0; at < bonds.length; at++) {
+    const [atom, other] = [bonds[at], bonds[at ^ 1]];
+    if (isAtom(numbers[atom]) && isAtom(numbers[other]) && !lists[atom].includes(other)) lists[atom].push(other);
+  }
   return lists;
 }
 

@@ -1,5 +1,5 @@
 import { bondingRadius, HYDROGEN } from './elements.js';
-import { atomMask, distanceSquared, subsystem, type AtomIndices, type System } from './system.js';
+import { atomMask, distanceSquared, joinSystems, subsystem, type AtomIndices, type System } from './system.js';
 
 /** The chosen atoms, and after them a hydrogen on each bond that leaves them. `cuts` has each cap's two atoms. */
 export function capped(
@@ -17,10 +17,6 @@ export function capped(
     const share = length / Math.sqrt(distanceSquared(positions, inside, outside));
     return [0, 1, 2].map((k) => (1 - share) * positions[3 * inside + k] + share * positions[3 * outside + k]);
   });
-  const part = subsystem(system, atoms);
-  return {
-    numbers: Uint8Array.from([...part.numbers, ...cuts.map(() => HYDROGEN)]),
-    positions: Float64Array.from([...part.positions, ...caps]),
-    cuts,
-  };
+  const hydrogens = { numbers: Uint8Array.from(cuts, () => HYDROGEN), positions: Float64Array.from(caps) };
+  return { ...joinSystems(subsystem(system, atoms), hydrogens), cuts };
 }

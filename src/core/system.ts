@@ -1,8 +1,23 @@
+import { InputError } from './errors.js';
+
 /** Zero-based atom numbers. */
 export type AtomIndices = Int32Array;
 
 /** The three box vectors, one after the other, in Å. */
 export type Cell = Float64Array;
+
+/** A value for each atom, so that any part of a system has its own sums. Only the sums mean anything. */
+export interface Electrons {
+  readonly charges: Float64Array;
+  readonly unpaired: Uint8Array;
+}
+
+/** For xtb and g16. With two groups, these are the ligand's. */
+export interface ElectronOptions {
+  readonly charge?: number;
+  /** 2S + 1; by default 1. */
+  readonly multiplicity?: number;
+}
 
 /** Atoms in space: all that a calculator sees. */
 export interface System {
@@ -12,6 +27,8 @@ export interface System {
   readonly positions: Float64Array;
   /** Present when the system is periodic. */
   readonly cell?: Cell;
+  /** Without them it is neutral, with a closed shell. */
+  readonly electrons?: Electrons;
 }
 
 /** The integers from `start` up to, but without, `end`. */
@@ -49,7 +66,52 @@ export function subsystem(system: System, atoms: AtomIndices): System {
     positions[3 * i + 1] = system.positions[3 * atom + 1];
     positions[3 * i + 2] = system.positions[3 * atom + 2];
   }
-  return { numbers, positions };
+  if (!system.electrons) return { numbers, positions };
+  const { charges, unpaired } = system.electrons;
+  const electrons = {
+    charges: Float64Array.from(atoms, (atom) => charges[atom]),
+    unpaired: Uint8Array.from(atoms, (atom) => unpaired[atom]),
+  };
+  return { numbers, positions, electrons };
+}
+
+/** The atoms of one and then of the other, with no periodicity. */
+export function joinSystems(a: System, b: System): System {
+  const joined = {
+    numbers: Uint8Array.from([...a.numbers, ...b.numbers]),
+    positions: Float64Array.from([...a.positions, ...b.positions]),
+  };
+  if (!a.electrons && !b.electrons) return joined;
+  const column = (key: keyof Electrons): number[] =>
+    [a, b].flatMap(({ numbers, electrons }) => Array.from(numbers, (_, atom) => electrons?.[key][atom] ?? 0));
+  return {
+    ...joined,
+    electrons: { charges: Float64Array.from(column('charges')), unpaired: Uint8Array.from(column('unpaired')) },
+  };
+}
+
+export function checkElectrons(options: ElectronOptions): ElectronOptions {
+  const { charge = 0, multiplicity = 1 } = options;
+  if (Number.isInteger(charge) && Number.isInteger(multiplicity) && multiplicity >= 1 && multiplicity < 100)
+    return options;
+  throw new InputError(
+    `The charge is ${charge} and the multiplicity ${multiplicity}. Give whole numbers, the second from 1 to 99.`,
+  );
+}
+
+/** The whole system with this charge and multiplicity. */
+export function withElectrons(system: System, options: ElectronOptions): System {
+  const { charge, multiplicity } = checkElectrons(options);
+  if (charge === undefined && multiplicity === undefined) return system;
+  const [charges, unpaired] = [new Float64Array(system.numbers.length), new Uint8Array(system.numbers.length)];
+  [charges[0], unpaired[0]] = [charge ?? 0, (multiplicity ?? 1) - 1];
+  return { ...system, electrons: { charges, unpaired } };
+}
+
+/** The sums of a system's electrons. The charge need not be whole. */
+export function electronsOf({ electrons }: System): Required<ElectronOptions> {
+  const sum = (values: Iterable<number> = []): number => [...values].reduce((total, value) => total + value, 0);
+  return { charge: sum(electrons?.charges), multiplicity: sum(electrons?.unpaired) + 1 };
 }
 
 export function distanceSquared(positions: Float64Array, i: number, j: number): number {

@@ -1,4 +1,4 @@
-import type { AtomIndices, Cell } from './system.js';
+import type { AtomIndices, Cell, ElectronOptions } from './system.js';
 
 /** What decided an atom's element. */
 export type ElementSource = 'file' | 'mass' | 'name' | 'override';
@@ -22,7 +22,7 @@ export interface Topology {
 }
 
 /** One snapshot of a trajectory. */
-export interface Frame {
+export interface Frame extends ElectronOptions {
   readonly positions: Float64Array;
   readonly cell?: Cell;
   /** The cell is a crystal's, with symmetry, and not a simulation's box. */

@@ -15,3 +15,10 @@ export const EV_PER_ENERGY_UNIT: Readonly<Record<string, number>> = {
   'kJ/mol': 1 / KCAL_PER_EV / KJ_PER_KCAL,
   hartree: EV_PER_HARTREE,
 };
+
+export const EV_PER_KELVIN = KCAL_PER_KELVIN / KCAL_PER_EV;
+/** 1 u·Å²/fs² */
+export const EV_PER_KINETIC_UNIT = 103.642695;
+export const EV_PER_WAVENUMBER = 1.2398419739e-4;
+/** One cycle in each fs, in cm⁻¹. */
+export const WAVENUMBER_PER_INVERSE_FS = 33356.40952;

@@ -1,8 +1,8 @@
 // Limited-memory BFGS (Nocedal and Wright, Numerical Optimization, algorithm 7.4) with no line search.
 // The constants are ASE's, which deepQM uses, so both take the same path wherever the safeguards are idle.
-import type { Calculator } from '../calculators/calculator.js';
-import { InputError } from '../core/errors.js';
+import { forcesOn, type ForceField } from '../calculators/calculator.js';
 import type { System } from '../core/system.js';
+import { addScaled, dot, longestVector } from '../core/vectors.js';
 
 /** The longest move of any atom in a step, in Å. */
 const LONGEST_STEP = 0.2;
@@ -39,24 +39,6 @@ interface Update {
   readonly curvature: number;
 }
 
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
-function addScaled(target: Float64Array, scale: number, vector: Float64Array): Float64Array {
-  for (let i = 0; i < target.length; i++) target[i] += scale * vector[i];
-  return target;
-}
-
-function longestVector(vectors: Float64Array): number {
-  let longest = 0;
-  for (let i = 0; i < vectors.length; i += 3)
-    longest = Math.max(longest, Math.hypot(vectors[i], vectors[i + 1], vectors[i + 2]));
-  return longest;
-}
-
 /** The two-loop recursion. `history` has the newest update first. */
 function direction(forces: Float64Array, history: readonly Update[]): Float64Array {
   const q = forces.slice();
@@ -75,21 +57,15 @@ function direction(forces: Float64Array, history: readonly Update[]): Float64Arr
 
 /** Yields the start, and then the state after each step, for as long as the caller asks. */
 export function* lbfgs(
-  calculator: Pick<Calculator, 'name' | 'evaluate'>,
+  calculator: ForceField,
   start: System,
   from: Resumption = { positions: start.positions, steps: 0, history: [] },
 ): Generator<OptimisationState, never> {
   let { history } = from;
   const visit = (positions: Float64Array, steps: number): OptimisationState => {
     const system = { ...start, positions };
-    const { energy, forces } = calculator.evaluate(system, { forces: true });
-    if (!forces) throw new Error(`${calculator.name} gives no forces, so it cannot optimise.`);
-    const fmax = longestVector(forces);
-    if (!Number.isFinite(fmax))
-      throw new InputError(
-        `${calculator.name} gave no finite forces at step ${steps}. Check the structure for clashes.`,
-      );
-    return { system, energy, forces, fmax, steps, history };
+    const { energy, forces } = forcesOn(calculator, system, steps);
+    return { system, energy, forces, fmax: longestVector(forces), steps, history };
   };
   for (let state = visit(from.positions, from.steps); ;) {
     yield state;
@@ -113,7 +89,7 @@ export function* lbfgs(
 
 /** Optimises until the largest force is under `fmax`, or for `maxSteps` steps. */
 export function relax(
-  calculator: Pick<Calculator, 'name' | 'evaluate'>,
+  calculator: ForceField,
   start: System,
   fmax: number,
   maxSteps: number,

@@ -1,6 +1,6 @@
 import type Papa from 'papaparse';
 import { InputError, lineError, listInWords, quote } from '../core/errors.js';
-import { lazyPackage } from '../core/files.js';
+import { lazyPackage, writeAtomically } from '../core/files.js';
 import { parseNumber } from './text.js';
 
 /** A delimited text table, from its header down. */
@@ -92,4 +92,8 @@ export function numberColumn(table: Table, name: string): Float64Array {
 /** One CSV line. Text that a spreadsheet would run as a formula gets an apostrophe in front. */
 export function formatCsvRow(cells: readonly (string | number | undefined)[]): string {
   return `${papa().unparse([cells], { escapeFormulae: /^[=+\-@\t\r]/ })}\n`;
+}
+
+export function writeCsv(file: string, rows: readonly Parameters<typeof formatCsvRow>[0][]): void {
+  writeAtomically(file, rows.map(formatCsvRow).join(''));
 }

@@ -1,6 +1,6 @@
 import { atomicNumber, elementSymbol, HEAVIEST_ELEMENT, UNKNOWN_ELEMENT } from '../core/elements.js';
 import { lineError, quote, type Origin } from '../core/errors.js';
-import type { Cell, System } from '../core/system.js';
+import { electronsOf, type Cell, type System } from '../core/system.js';
 import { scanCountedFrames } from './counted-frames.js';
 import type { TrajectoryFormat } from './format.js';
 import { checksum, decodeText, parseNumber, timeInTitle } from './text.js';
@@ -106,7 +106,17 @@ export const xyz: TrajectoryFormat<undefined> = {
   decode(bytes, { atomCount }, origin) {
     const { comment, labels, positions } = parseFrame(bytes, atomCount, origin);
     const joined = Buffer.from(labels.join());
-    return { positions, cell: parseCell(comment, origin), fingerprint: checksum(0, joined, 0, joined.length) };
+    const [charge, multiplicity] = [
+      property(comment, 'charge') ?? property(comment, 'total_charge'),
+      property(comment, 'multiplicity'),
+    ].map((text) => (Number.isInteger(parseNumber(text ?? '')) ? Number(text) : undefined));
+    return {
+      positions,
+      charge,
+      multiplicity,
+      cell: parseCell(comment, origin),
+      fingerprint: checksum(0, joined, 0, joined.length),
+    };
   },
 
   atoms(bytes, { atomCount }, origin) {
@@ -124,16 +134,17 @@ export const xyz: TrajectoryFormat<undefined> = {
 
 /** One extended XYZ structure. `columns` has the text for each atom, under names such as "forces:R:3". */
 export function formatXyz(
-  { numbers, positions, cell }: System,
+  system: System,
   properties: Record<string, number | boolean>,
   columns: Record<string, readonly string[]> = {},
 ): string {
+  const { numbers, positions, cell, electrons } = system;
+  const { charge, multiplicity } = electronsOf(system);
+  const stated = { ...(electrons && { charge: Number(charge.toFixed(1)) + 0, multiplicity }), ...properties };
   const comment = [
     ...(cell ? [`Lattice="${cell.join(' ')}"`] : []),
     ['Properties=species:S:1:pos:R:3', ...Object.keys(columns)].join(':'),
-    ...Object.entries(properties).map(
-      ([key, value]) => `${key}=${typeof value === 'number' ? value : value ? 'T' : 'F'}`,
-    ),
+    ...Object.entries(stated).map(([key, value]) => `${key}=${typeof value === 'number' ? value : value ? 'T' : 'F'}`),
     `pbc="${cell ? 'T T T' : 'F F F'}"`,
   ];
   const atoms = Array.from(numbers, (number, atom) => {

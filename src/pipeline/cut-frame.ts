@@ -1,7 +1,15 @@
 // From a frame as it is stored to the atoms that the models see.
 import { findMolecules, guessBonds, type Molecules } from '../core/bonds.js';
 import { Lattice } from '../core/lattice.js';
-import { atomRange, subsystem, type AtomIndices, type System } from '../core/system.js';
+import {
+  atomRange,
+  subsystem,
+  withElectrons,
+  type AtomIndices,
+  type ElectronOptions,
+  type Electrons,
+  type System,
+} from '../core/system.js';
 import { describeAtom, type Frame, type Topology } from '../core/topology.js';
 import type { ModelInfo } from '../calculators/calculator.js';
 import { locating } from '../core/errors.js';
@@ -11,6 +19,7 @@ import { placeOf, readFrame, readFrameTopology, type FrameRef, type StoredFrame,
 import type { GroupPair } from './groups.js';
 import { undoBox, type ImagingPlan } from './imaging.js';
 import type { Log } from './observer.js';
+import { cutPocket, type Pocket } from './pocket.js';
 import { withinShell, type Shell } from './solvent.js';
 import { overrideElements, type ElementOverrides } from './topology.js';
 
@@ -26,7 +35,12 @@ export interface Recipe {
   /** Absent when coordinates are taken as given. */
   readonly imaging?: ImagingPlan;
   readonly shell?: Shell;
+  readonly pocket?: Pocket;
+  /** By atom of the file. Present when a model takes charges. */
+  readonly electrons?: Electrons;
   readonly watch: Watch;
+  /** For the models that know only neutral molecules. */
+  readonly chargeWarning?: string;
 }
 
 /** Whether the ligand is the first of the two groups. */
@@ -43,10 +57,10 @@ export interface CutFrame extends GroupPair {
   readonly timePs?: number;
 }
 
-function cut(topology: Topology, frame: Frame, atoms: AtomIndices): Pick<CutFrame, 'system' | 'describe' | 'timePs'> {
-  const system = subsystem({ numbers: topology.numbers, positions: frame.positions }, atoms);
-  return { system, describe: (atom) => describeAtom(topology, atoms[atom]), timePs: frame.timePs };
-}
+const namedBy =
+  (topology: Topology, atoms: AtomIndices): CutFrame['describe'] =>
+  (atom) =>
+    describeAtom(topology, atoms[atom]);
 
 /** The box of a simulation. A crystal's cell is no box to undo. */
 export function boxOf({ cell, crystal }: Frame): Frame['cell'] {
@@ -54,8 +68,9 @@ export function boxOf({ cell, crystal }: Frame): Frame['cell'] {
 }
 
 /** Moves the frame's atoms in place if the recipe undoes the box. */
-export function cutGroups(frame: Frame, { topology, pair, molecules, imaging, shell, watch }: Recipe): CutFrame {
-  const { positions } = frame;
+export function cutGroups(frame: Frame, recipe: Recipe): CutFrame {
+  const { topology, pair, molecules, imaging, shell, pocket, electrons, watch } = recipe;
+  const { positions, timePs } = frame;
   const box = boxOf(frame);
   const lattice = imaging && box && new Lattice(box);
   if (imaging && lattice) undoBox(positions, topology.numbers, lattice, molecules, imaging);
@@ -64,33 +79,39 @@ export function cutGroups(frame: Frame, { topology, pair, molecules, imaging, sh
     ...checkContacts(topology, watch, positions, lattice),
   };
   const kept = shell ? withinShell(pair, shell, molecules, positions) : pair;
-  return { ...kept, ...cut(topology, frame, kept.atoms), findings };
+  const whole = { numbers: topology.numbers, positions, electrons };
+  const part = pocket ? cutPocket(whole, topology, pair, pocket) : { ...kept, system: subsystem(whole, kept.atoms) };
+  return { ...part, describe: namedBy(topology, part.atoms), findings, timePs };
 }
 
-/** All atoms of a frame that names its own, with coordinates as given. */
+/** What a user may state about frames that are evaluated whole. */
+export interface WholeOptions extends ElectronOptions {
+  readonly elements?: ElementOverrides;
+}
+
+/** All atoms of a frame that names its own, or only `members`, with coordinates as given. */
 export function cutWhole(
   ref: FrameRef,
   models: readonly ModelInfo[],
-  overrides?: ElementOverrides,
+  { elements: overrides, charge, multiplicity }: WholeOptions,
   log?: Pick<Log, 'note'>,
+  members?: AtomIndices,
 ): CutFrame & Pick<StoredFrame, 'cell' | 'checksum'> {
   const frame = readFrame(ref);
   const stated = readFrameTopology(ref);
   return locating(placeOf(ref), () => {
     const topology = overrideElements(stated, overrides);
     const count = topology.numbers.length;
-    const atoms = realAtoms(topology, atomRange(0, count), log);
+    const atoms = realAtoms(topology, members ?? atomRange(0, count), log);
     checkCovered(topology, atoms, models);
     checkSeparated(frame.positions, atoms, (atom) => describeAtom(topology, atom));
     const molecules = findMolecules(count, guessBonds(topology, frame.positions, boxOf(frame)), atoms);
     const findings = { broken: findBreak(topology, molecules, frame.positions) };
-    return {
-      atoms,
-      sizeA: atoms.length,
-      ...cut(topology, frame, atoms),
-      findings,
-      cell: frame.cell,
-      checksum: frame.checksum,
-    };
+    const system = withElectrons(subsystem({ numbers: topology.numbers, positions: frame.positions }, atoms), {
+      charge: charge ?? frame.charge,
+      multiplicity: multiplicity ?? frame.multiplicity,
+    });
+    const { cell, checksum, timePs } = frame;
+    return { atoms, sizeA: atoms.length, system, describe: namedBy(topology, atoms), findings, cell, checksum, timePs };
   });
 }

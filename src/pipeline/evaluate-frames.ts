@@ -1,6 +1,6 @@
 import { variance } from '../analysis/statistics.js';
 import { surfaceArea } from '../analysis/surface.js';
-import type { Calculator } from '../calculators/calculator.js';
+import type { Calculator, ForceField } from '../calculators/calculator.js';
 import { withFixedAtoms } from '../calculators/fixed-atoms.js';
 import { interactions, type Interaction } from '../calculators/interaction.js';
 import { locating } from '../core/errors.js';
@@ -31,11 +31,7 @@ function readAndCut(ref: FrameRef, recipe: Recipe): CutFrame & { checksum: strin
 }
 
 /** The calculator with the atoms fixed that the optimisation must not move. */
-function restrained(
-  calculator: Calculator,
-  frame: CutFrame,
-  { optimisation, recipe }: Job,
-): Pick<Calculator, 'name' | 'evaluate'> {
+function restrained(calculator: Calculator, frame: CutFrame, { optimisation, recipe }: Job): ForceField {
   const { system } = frame;
   if (optimisation?.within === undefined || !recipe) return calculator;
   const all = atomRange(0, system.numbers.length);
@@ -69,10 +65,10 @@ function condense({ energy, totals, atomicEnergies, memberEnergies }: Interactio
 
 /** Reads and evaluates some frames as one batch. An error names the first frame, so callers retry one by one. */
 export function evaluateFrames(refs: readonly FrameRef[], job: Job, calculators: readonly Calculator[]): Block {
-  const { recipe, totals, optimisation, elements, sites, mutations = [] } = job;
+  const { recipe, totals, optimisation, whole = {}, sites, mutations = [] } = job;
   const reported = optimisation ? calculators.slice(0, -1) : calculators;
   const frames = refs.map((ref) => {
-    const frame = recipe ? readAndCut(ref, recipe) : cutWhole(ref, calculators, elements);
+    const frame = recipe ? readAndCut(ref, recipe) : cutWhole(ref, calculators, whole);
     const relaxation =
       optimisation &&
       locating(placeOf(ref), () =>

@@ -79,7 +79,7 @@ function findMembers(catalogue: GroupCatalogue, text: string): AtomIndices[] | u
   return undefined;
 }
 
-function resolveGroup(catalogue: GroupCatalogue, text: string, atomCount: number): AtomIndices {
+export function resolveGroup(catalogue: GroupCatalogue, text: string, atomCount: number): AtomIndices {
   const { source, groups } = catalogue;
   const members = findMembers(catalogue, text);
   if (!members) {

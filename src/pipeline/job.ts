@@ -3,11 +3,10 @@ import type { Totals } from '../calculators/interaction.js';
 import type { ModelSet } from '../calculators/registry.js';
 import type { Relaxation } from '../dynamics/lbfgs.js';
 import type { Mutation } from './alanine.js';
-import type { Recipe } from './cut-frame.js';
+import type { Recipe, WholeOptions } from './cut-frame.js';
 import type { Findings } from './frame-checks.js';
 import type { FrameRef } from './frames.js';
 import type { Sites } from './sites.js';
-import type { ElementOverrides } from './topology.js';
 
 export interface Optimisation {
   readonly fmax: number;
@@ -24,7 +23,7 @@ export interface Job {
   /** Without one, each frame is evaluated whole and may be a different molecule. */
   readonly recipe?: Recipe;
   /** For frames that are evaluated whole. */
-  readonly elements?: ElementOverrides;
+  readonly whole?: WholeOptions;
   /** Whether the groups' own energies are wanted too. */
   readonly totals: boolean;
   readonly optimisation?: Optimisation;

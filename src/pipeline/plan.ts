@@ -3,8 +3,9 @@ import type { ModelSet } from '../calculators/registry.js';
 import { findMolecules, guessBonds } from '../core/bonds.js';
 import { formula } from '../core/elements.js';
 import { counted, InputError, locating } from '../core/errors.js';
-import { atomMask, type AtomIndices } from '../core/system.js';
+import { atomMask, type AtomIndices, type ElectronOptions } from '../core/system.js';
 import { describeAtom, type Frame, type Topology } from '../core/topology.js';
+import { planElectrons } from './charges.js';
 import { chargedLigand, cutBonds, missingHydrogens } from './chemistry-checks.js';
 import { boxOf, cutGroups, type Recipe } from './cut-frame.js';
 import { checkCovered, checkSeparated, realAtoms } from './element-checks.js';
@@ -22,6 +23,7 @@ import {
 import { catalogueFor, resolveGroups, type GroupPair } from './groups.js';
 import { planImaging } from './imaging.js';
 import type { Log } from './observer.js';
+import { planPocket } from './pocket.js';
 import { planShell } from './solvent.js';
 import { overrideElements, type ElementOverrides } from './topology.js';
 
@@ -33,6 +35,7 @@ export interface GroupChoice {
   /** Whether to undo the periodic box. */
   readonly pbc: boolean;
   readonly shell?: number;
+  readonly pocket?: number;
 }
 
 /** Frames with their atoms named. */
@@ -95,21 +98,23 @@ export function openLeniently(
   return sound.toSorted((a, b) => votes(b) - votes(a)).at(0) ?? openSimulation(frames, ...rest);
 }
 
+/** Returns the warning of a charged ligand, which holds for some models only. */
 function warnOfChemistry(
   recipe: Recipe,
   members: GroupPair,
   { group1, group2 }: GroupChoice,
   positions: Float64Array,
   log: Log,
-): void {
+): string | undefined {
   const { topology, pair, bonds, molecules, watch } = recipe;
   const groups = [pair.atoms.subarray(0, pair.sizeA), pair.atoms.subarray(pair.sizeA)];
   const cuts = [group1, group2].map((label, i) => cutBonds(topology, bonds, groups[i], label));
   const side = Number(!groups[0].includes(watch.ligand[0]));
   const ligand = side === 0 ? members.atoms.subarray(0, members.sizeA) : members.atoms.subarray(members.sizeA);
   const charged = cuts[side] ? undefined : chargedLigand(topology, positions, ligand, [group1, group2][side]);
-  for (const warning of [missingHydrogens(topology, positions, molecules.order), ...cuts, charged])
+  for (const warning of [missingHydrogens(topology, positions, molecules.order), ...cuts])
     if (warning) log.warn(warning);
+  return charged;
 }
 
 /** The pair without its virtual sites and alternate locations. */
@@ -128,6 +133,8 @@ function realPair(topology: Topology, members: GroupPair, labels: readonly strin
 }
 
 export function planRecipe({ topology, file, template, first }: Simulation, choice: GroupChoice, log: Log): Recipe {
+  if (choice.shell !== undefined && choice.pocket !== undefined)
+    throw new InputError('--pocket trims the solvent too. Leave --shell out.');
   const members = resolveGroups(
     catalogueFor(topology, file, choice.index, log),
     choice.group1,
@@ -146,26 +153,30 @@ export function planRecipe({ topology, file, template, first }: Simulation, choi
     molecules,
     imaging: choice.pbc ? planImaging(topology, molecules, pair) : undefined,
     shell: choice.shell === undefined ? undefined : planShell(topology, pair, choice.shell),
+    pocket: choice.pocket === undefined ? undefined : planPocket(topology, bonds, pair, choice.pocket),
     watch: planWatch(topology, pair),
   };
   const positions = first.positions.slice();
   const { findings } = cutGroups({ ...first, positions }, recipe);
   locating(placeOf(template.ref), () => checkSeparated(positions, pair.atoms, (atom) => describeAtom(topology, atom)));
   // Broken molecules get a warning of their own, and would set off the others.
-  if (!findings.broken) warnOfChemistry(recipe, members, choice, positions, log);
-  return recipe;
+  return findings.broken
+    ? recipe
+    : { ...recipe, chargeWarning: warnOfChemistry(recipe, members, choice, positions, log) };
 }
 
 /**
- * Throws for an element that a model lacks, if it is sure to matter. Without totals, a local model needs only the atoms
- * near the interface, and the workers check those in each frame.
+ * The recipe for these models. Throws for an element that one lacks, if it is sure to matter. Without totals, a local
+ * model needs only the atoms near the interface, and the workers check those in each frame.
  */
-export function checkModels(
-  { topology, pair, shell }: Recipe,
+export function fitToModels(
+  recipe: Recipe,
   file: string,
   { terms }: ModelSet,
-  totals: boolean,
-): void {
+  options: ElectronOptions & { totals: boolean },
+  log: Log,
+): Recipe {
+  const { topology, pair, shell, pocket, watch } = recipe;
   const models = terms.map(({ model }) => model);
   locating(file, () => {
     checkCovered(
@@ -173,6 +184,10 @@ export function checkModels(
       pair.atoms,
       models.filter(({ range }) => !Number.isFinite(range)),
     );
-    if (totals) checkCovered(topology, shell?.solute ?? pair.atoms, models);
+    if (options.totals) checkCovered(topology, shell?.solute ?? (pocket ? watch.ligand : pair.atoms), models);
   });
+  if (recipe.chargeWarning && models.some((model) => !model.takesCharge && Number.isFinite(model.range)))
+    log.warn(recipe.chargeWarning);
+  if (!models.some(({ takesCharge }) => takesCharge)) return recipe;
+  return { ...recipe, electrons: locating(file, () => planElectrons(recipe, options, log)) };
 }

@@ -1,6 +1,6 @@
 // Optimises one frame. A long optimisation saves its state now and then, and goes on from there after an interruption.
 import { existsSync } from 'node:fs';
-import type { Calculator } from '../calculators/calculator.js';
+import type { ForceField } from '../calculators/calculator.js';
 import { checksumOf } from '../core/checksum.js';
 import { readBytes, writeAtomically } from '../core/files.js';
 import type { System } from '../core/system.js';
@@ -58,7 +58,7 @@ function load(file: string, checksum: string): Resumption | undefined {
 }
 
 export function relaxFrame(
-  calculator: Pick<Calculator, 'name' | 'evaluate'>,
+  calculator: ForceField,
   start: System,
   ref: FrameRef,
   job: Job,

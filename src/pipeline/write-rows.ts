@@ -1,9 +1,8 @@
 // From the journal and the workers to rows on disk.
 import { rmSync } from 'node:fs';
 import { counted, InputError } from '../core/errors.js';
-import { writeAtomically } from '../core/files.js';
 import type { Lock } from '../core/lock.js';
-import { formatCsvRow } from '../parsers/table.js';
+import { writeCsv } from '../parsers/table.js';
 import { FindingTally } from './frame-checks.js';
 import type { FrameRef } from './frames.js';
 import type { Block, FrameResult, Job } from './job.js';
@@ -40,7 +39,7 @@ export interface SkippedFrame {
 function reportSkipped({ frames, skippedFile }: Pass, skipped: readonly SkippedFrame[], log: Log): void {
   if (skipped.length === 0) return rmSync(skippedFile, { force: true });
   const rows = [['Structure', 'reason'], ...skipped.map(({ name, reason }) => [name, reason])];
-  writeAtomically(skippedFile, rows.map(formatCsvRow).join(''));
+  writeCsv(skippedFile, rows);
   if (skipped.length === frames.length) throw new InputError(`Every frame failed. The first: ${skipped[0].reason}`);
   log.warn(
     `${skipped.length} of ${counted(frames.length, 'frame')} failed, and ${skipped.length === 1 ? 'is' : 'are'} in no average. The first: ${skipped[0].reason}`,

@@ -4,8 +4,7 @@ import type { Formula, FreeEnergy } from '../analysis/lie.js';
 import type { Metrics } from '../analysis/regression.js';
 import { counted } from '../core/errors.js';
 import { writeAtomically } from '../core/files.js';
-import { formatCsvRow } from '../parsers/table.js';
-import type { Row } from '../pipeline/row-file.js';
+import { writeCsv } from '../parsers/table.js';
 import { FIT_FILES, METRICS } from './fit-report.js';
 import { figure, markup, messages, page, section, signed, table, type Html } from './html.js';
 import { formulaInWords } from './methods.js';
@@ -132,9 +131,7 @@ function campaignPage(summary: CampaignSummary, entries: readonly EntryRow[]): s
 }
 
 export function writeCampaignReport(summary: CampaignSummary, entries: readonly EntryRow[], output: string): void {
-  const writeCsv = (name: string, rows: readonly Row[]): void =>
-    writeAtomically(join(output, name), rows.map(formatCsvRow).join(''));
-  writeCsv('ranking.csv', [
+  writeCsv(join(output, 'ranking.csv'), [
     ['rank', 'ligand', 'deltaG', 'sem', 'low', 'high', 'replicas', 'missing_replicas', 'experiment', 'fitted'],
     ...summary.ranking.map(
       ({ rank, ligand, deltaG: { mean, sem, interval }, replicas, missingReplicas, experiment, fitted }) => [
@@ -143,7 +140,7 @@ export function writeCampaignReport(summary: CampaignSummary, entries: readonly 
       ],
     ),
   ]);
-  writeCsv('entries.csv', [
+  writeCsv(join(output, 'entries.csv'), [
     ['ligand', 'replica', 'state', 'deltaG', 'sem', 'frames', 'folder', 'messages'],
     ...entries.map(({ ligand, replica, state, deltaG, frameCount, folder, messages: texts }) => [
       ...[ligand, replica, state, rounded(deltaG?.mean), rounded(deltaG?.sem), frameCount, folder, texts.join(' ')],

@@ -6,7 +6,7 @@ import { InputError } from '../core/errors.js';
 import { writeAtomically } from '../core/files.js';
 import { atomsWithin } from '../core/neighbours.js';
 import { atomMask } from '../core/system.js';
-import { formatCsvRow, numberColumn, parseTable } from '../parsers/table.js';
+import { writeCsv, numberColumn, parseTable } from '../parsers/table.js';
 import { readText } from '../parsers/text.js';
 import { cutGroups } from '../pipeline/cut-frame.js';
 import { readFrame } from '../pipeline/frames.js';
@@ -45,7 +45,7 @@ function formatPdb({ frames, job: { recipe, sites } }: Leg, values: Float64Array
   const number = (value: number, width: number, decimals: number): string =>
     value.toFixed(decimals).slice(0, width).padStart(width);
 
-  const lines = Array.from(atoms.toSorted()).flatMap((atom) => {
+  const lines = [...new Set(atoms.toSorted())].flatMap((atom) => {
     const [site, near] = [sites.owners[atom], touching.has(topology.residues[atom])];
     const isSolvent = sites.list[site].kind === 'solvent';
     if (isSolvent && !near) return [];
@@ -84,7 +84,7 @@ export function writeContributions(leg: Leg, shares: readonly Float64Array[], fo
     ...[kind, name, firstAtom],
     ...[...shares.map((share) => share[site]), ...(formula ? [values[site]] : [])].map(roundEnergy),
   ]);
-  writeAtomically(join(leg.folder, CONTRIBUTIONS_CSV), [header, ...rows].map(formatCsvRow).join(''));
+  writeCsv(join(leg.folder, CONTRIBUTIONS_CSV), [header, ...rows]);
   writeAtomically(join(leg.folder, CONTRIBUTIONS_PDB), formatPdb(leg, values));
 }
 

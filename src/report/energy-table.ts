@@ -3,6 +3,7 @@ import { InputError } from '../core/errors.js';
 import { compareNaturally } from '../core/files.js';
 import { findColumn, numberColumn, parseTable, type Table } from '../parsers/table.js';
 import { readText } from '../parsers/text.js';
+import { isDispersion } from './presets.js';
 
 /** A CSV of interaction energies, from this program or from deepQM, with its rows in frame order. */
 export function readEnergyTable(file: string): Table {
@@ -23,7 +24,7 @@ export function interactionsKcal(table: Table, model: string): Float64Array {
   const energies = numberColumn(table, `diff_${model}`);
   // D3 of a single atom is truly 0, but no total of a potential is, and nor is that of a complex.
   const totals = table.header.filter((name) => name.replace(/^(SP|Opt)E_/, 'E_').startsWith(`E_${model}_`));
-  for (const column of model.startsWith('dftd') ? totals.slice(0, 1) : totals) {
+  for (const column of isDispersion(model) ? totals.slice(0, 1) : totals) {
     const row = numberColumn(table, column).indexOf(0);
     if (row >= 0) {
       throw new InputError(

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Formula } from '../analysis/lie.js';
 import type { Metrics } from '../analysis/regression.js';
 import { makeFolder, writeAtomically } from '../core/files.js';
-import { formatCsvRow } from '../parsers/table.js';
+import { writeCsv } from '../parsers/table.js';
 import { figure, markup, messages, page, section, signed, table } from './html.js';
 import { formulaInWords } from './methods.js';
 import { parityPlot } from './plots.js';
@@ -94,10 +94,10 @@ export function writeFit(fit: FitSummary, output: string): void {
   ]);
   makeFolder(output);
   writeJson(join(output, COEFFICIENTS_FILE), fit);
-  writeAtomically(
-    join(output, FIT_FILES.table),
-    [['name', 'experiment', 'fitted', 'left_out', ...Object.keys(fit.weights)], ...rows].map(formatCsvRow).join(''),
-  );
+  writeCsv(join(output, FIT_FILES.table), [
+    ['name', 'experiment', 'fitted', 'left_out', ...Object.keys(fit.weights)],
+    ...rows,
+  ]);
   writeAtomically(join(output, FIT_FILES.plot), plot);
   writeAtomically(join(output, FIT_FILES.page), fitPage(fit, plot));
 }

@@ -71,10 +71,11 @@ th:first-child, td:first-child { text-align: left; padding-left: 0 }
 .scale { display: inline-block; width: 140px; height: 10px; margin: 0 6px; background: linear-gradient(to right, #0b5fb0, #e4e4e4, #c8321e) }
 `;
 
-/** A whole page. Its policy forbids all loading from outside. */
-export function page(title: string, body: Content): string {
+/** A whole page. Its policy forbids all loading, except that a `served` page may ask its own server. */
+export function page(title: string, body: Content, served = false): string {
   const policy =
-    "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'; worker-src blob:";
+    "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'; worker-src blob:" +
+    (served ? "; connect-src 'self'" : '');
   return markup`<!doctype html>
 <html lang="en">
 <head>

@@ -1,16 +1,21 @@
 // The methods paragraph of a report, with the papers that it rests on.
 import { AREA, parseTerm, type Formula } from '../analysis/lie.js';
+import { DEFAULT_METHOD } from '../calculators/programs/gaussian.js';
 import { listInWords } from '../core/errors.js';
 import { markup, section, signed, type Html } from './html.js';
 import type { RunSummary } from './summary-json.js';
 
 const ANI_2X = 'C. Devereux et al., J. Chem. Theory Comput. 16 (2020) 4192.';
+const MLXDM = 'The Rowley group, MLXDM, github.com/RowleyGroup/MLXDM.';
 const MODELS: Record<string, [string, string]> = {
   ani2x: ['the ANI-2x neural potential', ANI_2X],
   'ani2x-mini': ['ani2x-mini, a small network that approximates ANI-2x', ANI_2X],
   peanut: ['a PEANUT network that approximates ANI-2x', ANI_2X],
   ani1x: ['the ANI-1x neural potential', 'J. S. Smith et al., J. Chem. Phys. 148 (2018) 241733.'],
   ani1ccx: ['the ANI-1ccx neural potential', 'J. S. Smith et al., Nat. Commun. 10 (2019) 2903.'],
+  anipbe0: ['the ANIPBE0 neural potential', MLXDM],
+  mlxdm: ['MLXDM dispersion', MLXDM],
+  xtb: ['GFN2-xTB', 'C. Bannwarth, S. Ehlert and S. Grimme, J. Chem. Theory Comput. 15 (2019) 1652.'],
   dftd3: [
     'D3 dispersion (PBE, zero damping)',
     'S. Grimme, J. Antony, S. Ehrlich and H. Krieg, J. Chem. Phys. 132 (2010) 154104.',
@@ -41,6 +46,7 @@ export function methods(summaries: readonly RunSummary[]): Html {
   const cite = (reference: string): string => `[${references.indexOf(reference) + 1 || references.push(reference)}]`;
   const describe = (model: string): string => {
     if (Object.hasOwn(MODELS, model)) return `${MODELS[model][0]} ${cite(MODELS[model][1])}`;
+    if (model === 'g16') return `Gaussian 16 at ${settings.method ?? DEFAULT_METHOD}`;
     return model.startsWith('dftd3-') ? `D3 dispersion (${model}) ${cite(MODELS.dftd3[1])}` : `the model ${model}`;
   };
   const frames = summaries.reduce((sum, { frameCount, deltaG }) => sum + frameCount - (deltaG?.firstFrame ?? 0), 0);
@@ -61,6 +67,8 @@ export function methods(summaries: readonly RunSummary[]): Html {
     settings.pbc &&
       'Where the frames had a periodic box, molecules were made whole and moved to their images nearest the ligand.',
     settings.shell !== undefined && `Solvent beyond ${settings.shell} Å of the solute was left out.`,
+    settings.pocket !== undefined &&
+      `In each frame, only the residues within ${settings.pocket} Å of the ligand were kept, and cut bonds were capped with hydrogen.`,
     solventTerms &&
       "The ligand's interaction with the solvent in the complex was added, and that of the free ligand subtracted.",
     coefficients &&

@@ -51,6 +51,16 @@ else {
 }
 `;
 
+/** 3Dmol.js, as a script inside the page. */
+export function viewerLibrary(): Html {
+  const path = createRequire(import.meta.url).resolve('3dmol/build/3Dmol-min.js');
+  const library = `${readFileSync(`${path}.LICENSE.txt`, 'utf8')}\n${readFileSync(path, 'utf8')}`.replace(
+    /<(?=\/script|!--)/gi,
+    '\\x3c',
+  );
+  return markup`<script>${new Html(library)}</script>`;
+}
+
 /** `pdb` is the text of contributions.pdb. */
 export function pocketView(pdb: string, quantity: string): Html {
   const [ligand, pocket] = [SEGMENTS.ligand, SEGMENTS.pocket].map((segment) =>
@@ -59,15 +69,10 @@ export function pocketView(pdb: string, quantity: string): Html {
   const atoms = [...ligand, ...pocket];
   const limit = atoms.reduce((most, line) => Math.max(most, Math.abs(Number(line.slice(60, 66)))), 0.01);
   const data = JSON.stringify({ pdb: atoms.join('\n'), ligandSize: ligand.length, limit }).replaceAll('<', '\\u003c');
-  const path = createRequire(import.meta.url).resolve('3dmol/build/3Dmol-min.js');
-  const library = `${readFileSync(`${path}.LICENSE.txt`, 'utf8')}\n${readFileSync(path, 'utf8')}`.replace(
-    /<(?=\/script|!--)/gi,
-    '\\x3c',
-  );
   return markup`<figure id="pocket"><div id="viewer"></div>
 <figcaption>The ligand (balls) and the residues within 4 Å of it (sticks) in the first frame, coloured by their share of ${quantity}:
 ${signed(-limit)}<span class="scale"></span>+${signed(limit)} kcal/mol. Drag to turn, and scroll to zoom.</figcaption></figure>
 <script type="application/json" id="pocket-data">${new Html(data)}</script>
-<script>${new Html(library)}</script>
+${viewerLibrary()}
 <script>{${new Html(SCRIPT)}}</script>`;
 }

@@ -37,10 +37,16 @@ const PUBLISHED = new Map([
 ]);
 const OWN = ['hydration'];
 
-export const isDispersion = (model: string): boolean => /^dftd[^+]*$/i.test(model);
+export const isDispersion = (model: string): boolean => /^(dftd|mlxdm)[^+]*$/i.test(model);
 
-export function lieFormula(alpha: number, beta: number, gamma: number, potential = 'ani2x'): Formula {
-  return { gamma, weights: { ...(alpha === 0 ? {} : { dftd3: alpha }), [potential]: beta } };
+export function lieFormula(
+  alpha: number,
+  beta: number,
+  gamma: number,
+  potential = 'ani2x',
+  dispersion = 'dftd3',
+): Formula {
+  return { gamma, weights: { ...(alpha === 0 ? {} : { [dispersion]: alpha }), [potential]: beta } };
 }
 
 function readPreset(file: string, name: string): Preset {

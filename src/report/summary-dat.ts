@@ -25,6 +25,8 @@ const LEVELS: Record<string, string> = {
   ani1ccx: 'CCSD(T)*/CBS',
   'ani2x-mini': '~ ANI-2x',
   peanut: '~ ANI-2x',
+  anipbe0: 'PBE0',
+  xtb: 'GFN2',
   dftd3: 'PBE',
 };
 

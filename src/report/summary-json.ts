@@ -19,6 +19,10 @@ export interface RunSettings {
   readonly totals: boolean;
   readonly pbc: boolean;
   readonly shell?: number;
+  readonly pocket?: number;
+  readonly charge?: number;
+  readonly multiplicity?: number;
+  readonly method?: string;
   readonly elements?: Readonly<Record<string, string>>;
   readonly begin?: number;
   readonly end?: number;

@@ -1,7 +1,7 @@
 // What `train` writes beside the model: loss curves, errors, parity plots and a page with all of them.
 import { join } from 'node:path';
 import { writeAtomically } from '../core/files.js';
-import { formatCsvRow } from '../parsers/table.js';
+import { writeCsv } from '../parsers/table.js';
 import type { Validation } from '../training/checkpoint.js';
 import type { ErrorTable, Measure, Point } from '../training/metrics.js';
 import { axis, BLUE, draw, FULL_WIDTH, HALF_WIDTH, HEIGHT, INK, legend, line, ORANGE, squareRange } from './chart.js';
@@ -86,7 +86,7 @@ export function writeLossTable(history: readonly Validation[], output: string): 
     step,
     ...[learningRate, trainingLoss, validationLoss, ...Object.values(rmse)].map(brief),
   ]);
-  writeAtomically(join(output, 'loss.csv'), [header, ...rows].map(formatCsvRow).join(''));
+  writeCsv(join(output, 'loss.csv'), [header, ...rows]);
 }
 
 /** A header, and a row for each data set and quantity. */

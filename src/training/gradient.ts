@@ -5,6 +5,7 @@ import type { Potential, Weights } from '../calculators/networks/potential.js';
 import { foldForces } from '../core/cell.js';
 import type { Example } from '../core/example.js';
 import { mixSeeds, seededRandom } from '../core/random.js';
+import { addScaled } from '../core/vectors.js';
 import type { Variable } from '../kernels/tensors/tape.js';
 import type { TrainingConfig } from './config.js';
 import { lossOf, type Loss, type Prediction } from './loss.js';
@@ -130,7 +131,7 @@ export function batchGradient(
       potential.pass(weights(), regions, false, (energies, backward) => {
         backward(slopesOf(energies));
         variables.forEach((variable, p) => {
-          if (variable.gradient) addScaled(gradients[p], backend.read(variable.gradient), 1 / batch.length);
+          if (variable.gradient) addScaled(gradients[p], 1 / batch.length, backend.read(variable.gradient));
           variable.gradient = undefined;
         });
       });
@@ -159,8 +160,4 @@ export function batchGradient(
     }
   });
   return total / batch.length;
-}
-
-function addScaled(sums: Float32Array, values: Float32Array, factor: number): void {
-  for (let i = 0; i < sums.length; i++) sums[i] += factor * values[i];
 }

@@ -13,6 +13,7 @@ import {
   vectorsOf,
 } from '../support/systems.js';
 import { writeToyAni } from '../support/toy-ani.js';
+import { writeToyMlxdm } from '../support/toy-mlxdm.js';
 import { ARCHITECTURES, randomModelFile } from '../support/training.js';
 
 /** Ethanol and the `count` waters nearest to it. */
@@ -51,7 +52,7 @@ function contract(model, { periodic = true } = {}) {
   let calculator, result;
   beforeAll(async () => {
     calculator = await calculatorFor(model);
-    result = calculator.evaluate(system, { forces: true });
+    result = calculator.evaluate(system, { forces: true, coefficients: true });
   });
 
   test('returns what it declares, with atomic energies that add up', () => {
@@ -150,4 +151,12 @@ describe.each(['ani2x-mini', 'peanut'])('the embedded %s', (model) => contract(m
 describe('a sum', () => contract(`${toy}+dftd3`));
 describe.each(['dftd3', 'dftd3-bj-b3lyp'])('%s', (model) => contract(model));
 describe('dftd3-atm', () => contract('dftd3-atm', { periodic: false }));
-for (const model of ['ani2x', 'ani1x', 'ani1ccx']) describeWithReference(model, () => contract(model));
+describe.each(['anipbe0-2x', 'mlxdm-2x'])('%s with random weights', (model) => {
+  beforeAll(() => {
+    process.env.DEEPQM_MODELS = writeToyMlxdm();
+    return () => delete process.env.DEEPQM_MODELS;
+  });
+  contract(model);
+});
+for (const model of ['ani2x', 'ani1x', 'ani1ccx', 'anipbe0', 'mlxdm'])
+  describeWithReference(model, () => contract(model));

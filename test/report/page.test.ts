@@ -1,12 +1,11 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { fit, report } from '../../src/index.js';
+import { describeInChromium } from '../support/browser.js';
 import { fixture, readText, temporaryFile, temporaryFolder, writeFile } from '../support/files.js';
 import { runRows } from '../support/frames.js';
-import { describeIf } from '../support/reference.js';
 import { writeToyAni } from '../support/toy-ani.js';
 
 const MARKUP = `<img src=x onerror="document.title='run'">`;
@@ -43,37 +42,10 @@ test('the report has its parts in order, keeps names as text, and its plots are 
   expect(readText(join(output, 'plots/ligand-atoms.svg'))).toMatch(/^<svg[^]*&lt;b&gt;/);
 });
 
-const executablePath = process.env.PATH.split(delimiter)
-  .map((folder) => join(folder, 'chromium'))
-  .find(existsSync);
-
-describeIf(executablePath, 'chromium on the path', 'in Chromium', () => {
-  let browser;
-  beforeAll(async () => {
-    const offline = [
-      '--disable-background-networking',
-      '--disable-component-update',
-      '--disable-sync',
-      '--disable-quic',
-      '--host-resolver-rules=MAP * ~NOTFOUND',
-    ];
-    browser = await chromium.launch({
-      executablePath,
-      args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader', ...offline],
-    });
-  });
-  afterAll(() => browser?.close());
-
+describeInChromium((visit) => {
   /** Opens a page, which must make no request and raise no error, and whose images must all show. */
   async function open(file) {
-    const [page, trouble, address] = [await browser.newPage(), [], pathToFileURL(file).href];
-    page.on(
-      'request',
-      (request) => request.url() === address || /^(data|blob):/.test(request.url()) || trouble.push(request.url()),
-    );
-    page.on('console', (message) => message.type() === 'error' && trouble.push(message.text()));
-    page.on('pageerror', (error) => trouble.push(error.message));
-    await page.goto(address, { waitUntil: 'networkidle' });
+    const { page, trouble } = await visit(pathToFileURL(file).href);
     expect(trouble).toEqual([]);
     expect(
       await page.$$eval('img', (images) => images.length > 0 && images.every((image) => image.naturalWidth > 400)),

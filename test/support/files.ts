@@ -45,3 +45,6 @@ export const readJson = (path) => JSON.parse(readText(path));
 export const readCsv = (path) =>
   Papa.parse(readText(path), { header: true, dynamicTyping: true, skipEmptyLines: true }).data;
 export const editFile = (path, edit) => writeFileSync(path, edit(readText(path)));
+
+export const xyzFile = (lines, comment = '') =>
+  temporaryFile('molecule.xyz', `${lines.length}\n${comment}\n${lines.join('\n')}\n`);

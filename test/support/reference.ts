@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { beforeAll, describe, test } from 'vitest';
-import { repo } from './files.js';
+import { readJson, repo, xyzFile } from './files.js';
 
 const folder = resolve(repo, process.env.DEEPQM_REFERENCE_DIR ?? '../shared');
 
@@ -30,4 +30,10 @@ export function describeWithReference(title, body) {
       body();
     },
   );
+}
+
+/** One of the reference molecules as an XYZ file, at its own geometry or at another. */
+export function referenceMolecule(name, positions = undefined) {
+  const molecule = readJson(reference('reference/molecules.json')).molecules.find((each) => each.name === name);
+  return xyzFile(molecule.symbols.map((symbol, i) => [symbol, ...(positions ?? molecule.positions)[i]].join(' ')));
 }

@@ -1,7 +1,7 @@
 import { elementSymbol } from '../../core/elements.js';
 import { EV_PER_HARTREE } from '../../core/units.js';
 import { aevLength, aevWorkSpace, inAtomOrder, loadAevGrid, type AevGrid } from '../../kernels/aev.js';
-import { rowAddress, TILE_ROWS, withoutEmptyQuads, zeroBatch, type Batch } from '../../kernels/batch.js';
+import { placeOf, rowAddress, TILE_ROWS, withoutEmptyQuads, zeroBatch, type Batch } from '../../kernels/batch.js';
 import type { Engine } from '../../kernels/engines/engine.js';
 import type { PackedNetwork } from '../../kernels/packing.js';
 import type { Scratch } from '../../kernels/scratch.js';
@@ -16,9 +16,18 @@ export interface AniData extends Omit<Ensemble<PackedNetwork>, 'sha256'> {
 /** Energies, energies with forces, or the change in each atom's energy that the other group causes. */
 export type Mode = 'energies' | 'forces' | 'changes';
 
+/** What a region may bring. The arrays have a value for each member at each centre, for members that are no ensemble. */
+interface Extras {
+  readonly sizeA?: number;
+  /** Gets the raw outputs. */
+  readonly outputs?: Float64Array;
+  /** The forces are those of the outputs times these. */
+  readonly weights?: Float64Array;
+}
+
 /** A region at work. Its results are in hartree, summed over members and without self energies, until `conclude`. */
 interface Tally {
-  readonly region: Region;
+  readonly region: Region & Extras;
   readonly species: Uint8Array;
   readonly grid: AevGrid;
   readonly atomic: Float64Array;
@@ -50,7 +59,7 @@ export class AniEvaluator {
   }
 
   /** For changes, the first `sizeA` atoms of each region are one group. */
-  evaluate(regions: readonly (Region & { sizeA?: number })[], mode: Mode): Evaluation[] {
+  evaluate(regions: readonly (Region & Extras)[], mode: Mode): Evaluation[] {
     const { kernels, scratch, model } = this;
     return scratch.scope(() => {
       const tallies = regions.map((region) => this.start(region, mode === 'changes' ? (region.sizeA ?? 0) : 0, mode));
@@ -79,6 +88,18 @@ export class AniEvaluator {
       });
       return tallies.map((tally) => this.conclude(tally, mode));
     });
+  }
+
+  /** Each member's own output at each centre in turn. */
+  outputs(region: Region): Float64Array {
+    const outputs = new Float64Array(region.centres.length * this.model.networks[0].length);
+    this.evaluate([{ ...region, outputs }], 'energies');
+    return outputs;
+  }
+
+  /** Minus the gradient of the sum of `outputs` times `weights`. */
+  weightedForces(region: Region, weights: Float64Array): Float64Array {
+    return this.evaluate([{ ...region, weights }], 'forces')[0].forces ?? new Float64Array();
   }
 
   private start(region: Region, sizeA: number, mode: Mode): Tally {
@@ -120,20 +141,45 @@ export class AniEvaluator {
       ),
     );
     const input = withoutEmptyQuads(scratch, kernels, own);
+    if (gradient && rows[0].tally.region.weights) return this.runWeighted(members, rows, work, input, gradient);
     const outputs = this.engine.run(members, {
       input,
       change: foreign && withoutEmptyQuads(scratch, kernels, foreign),
       gradient,
     });
     const changed = TILE_ROWS * input.tiles;
-    rows.forEach(({ tally: { atomic, members: sums, grid, forces }, place, slot }, row) => {
+    rows.forEach(({ tally: { region, atomic, members: sums, grid, forces }, place, slot }, row) => {
       for (let member = 0; member < outputs.length; member++) {
         const energy = foreign ? outputs[member][changed + row] - outputs[member][row] : outputs[member][row];
         atomic[place] += energy;
         sums[member] += energy;
+        if (region.outputs) region.outputs[place * outputs.length + member] = energy;
       }
       if (gradient && forces)
         kernels.aevBackward(aevAddress, grid.address, slot, work, rowAddress(gradient, row), forces.byteOffset);
+    });
+  }
+
+  private runWeighted(
+    members: readonly PackedNetwork[],
+    rows: readonly Row[],
+    work: Address,
+    input: Batch,
+    sum: Batch,
+  ): void {
+    const { kernels, scratch } = this;
+    members.forEach((network, member) => {
+      const gradient = zeroBatch(scratch, kernels, rows.length, sum.width);
+      this.engine.run([network], { input, gradient });
+      rows.forEach(({ tally: { region }, place }, row) => {
+        const weight = region.weights?.[place * members.length + member] ?? 0;
+        for (let feature = 0; feature < sum.width; feature++)
+          sum.values[placeOf(sum, row, feature)] += weight * gradient.values[placeOf(sum, row, feature)];
+      });
+    });
+    rows.forEach(({ tally: { grid, forces }, slot }, row) => {
+      if (forces)
+        kernels.aevBackward(this.model.aevAddress, grid.address, slot, work, rowAddress(sum, row), forces.byteOffset);
     });
   }
 
@@ -146,7 +192,7 @@ export class AniEvaluator {
       energy: selfTotal + scale * atomic.reduce((sum, energy) => sum + energy, 0),
       atomicEnergies: atomic.map((energy, place) => selfEnergy(place) + scale * energy),
       memberEnergies: members.length > 1 ? members.map((energy) => selfTotal + EV_PER_HARTREE * energy) : undefined,
-      forces: forces && inAtomOrder(forces, grid, scale),
+      forces: forces && inAtomOrder(forces, grid, region.weights ? 1 : scale),
     };
   }
 }

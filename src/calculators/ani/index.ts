@@ -50,13 +50,17 @@ export async function prepare(
   };
 }
 
+export async function createEvaluator(data: AniData, space: KernelSpace, choice: EngineChoice): Promise<AniEvaluator> {
+  const [kernels, scratch] = [instantiateKernels(space), new Scratch(space)];
+  return new AniEvaluator(data, kernels, scratch, await createEngine(choice, space, kernels, scratch));
+}
+
 export async function instantiate(
   model: PreparedModel<AniData>,
   space: KernelSpace,
   choice: EngineChoice,
 ): Promise<Calculator> {
-  const [kernels, scratch] = [instantiateKernels(space), new Scratch(space)];
-  const evaluator = new AniEvaluator(model.data, kernels, scratch, await createEngine(choice, space, kernels, scratch));
+  const evaluator = await createEvaluator(model.data, space, choice);
   return {
     ...localCalculator(model, (regions, request) =>
       evaluator.evaluate(regions, request?.forces ? 'forces' : 'energies'),

@@ -1,5 +1,4 @@
 // Reads an ensemble in NeuroChem's layout, from a folder or an archive.
-import { createHash } from 'node:crypto';
 import { posix } from 'node:path';
 import { atomicNumber, elementSymbol, UNKNOWN_ELEMENT } from '../../core/elements.js';
 import { InputError } from '../../core/errors.js';
@@ -7,7 +6,7 @@ import { aevLength, type AevConstants } from '../../kernels/aev.js';
 import type { DenseLayer } from '../../kernels/packing.js';
 import { bunzip } from '../../parsers/compression.js';
 import { normaliseText, parseNumber } from '../../parsers/text.js';
-import type { ReadFile } from '../store/published.js';
+import { hashing, type ReadFile } from '../store/published.js';
 
 export interface Ensemble<Network> {
   readonly aev: AevConstants;
@@ -74,7 +73,9 @@ function readFloats(read: ReadFile, path: string, count: number): Float32Array {
   return new Float32Array(aligned.buffer, aligned.byteOffset, count);
 }
 
-function readNetwork(read: ReadFile, path: string, descriptorLength: number): DenseLayer[] {
+/** One element's network, from the folder of a member. */
+function readNetwork(read: ReadFile, member: string, aev: AevConstants, species: number): DenseLayer[] {
+  const path = `${member}/networks/ANN-${elementSymbol(aev.elements[species])}.nnf`;
   const bytes = read(path);
   let text: string;
   try {
@@ -87,7 +88,7 @@ function readNetwork(read: ReadFile, path: string, descriptorLength: number): De
     .slice(1)
     .map(settings);
   if (blocks.length < 2) throw new InputError(`${path} lists no hidden layer.`);
-  let width = descriptorLength;
+  let width = aevLength(aev);
   return blocks.map((block, i) => {
     const [inputs, outputs, activation] = ['blocksize', 'nodes', 'activation'].map((key) => Number(block.get(key)));
     const last = i === blocks.length - 1;
@@ -115,13 +116,9 @@ export function readEnsemble<Network>(
   read: ReadFile,
   infoFile: string,
   keep: (layers: DenseLayer[]) => Network,
+  readMember = readNetwork,
 ): Ensemble<Network> {
-  const hash = createHash('sha256');
-  const hashed: ReadFile = (path) => {
-    const bytes = read(path);
-    hash.update(`${path}\0${bytes.length}\0`).update(bytes);
-    return bytes;
-  };
+  const { read: hashed, digest } = hashing(read);
   const text = (from: ReadFile, path: string): string => normaliseText(from(path), path).toString('utf8');
 
   const [constantsFile, energiesFile, prefix, size] = text(read, infoFile)
@@ -134,10 +131,8 @@ export function readEnsemble<Network>(
   }
   const aev = parseConstants(text(hashed, constantsFile), constantsFile);
   const selfEnergies = parseSelfEnergies(text(hashed, energiesFile), energiesFile, aev.elements);
-  const networks = aev.elements.map((element) =>
-    Array.from({ length: Number(size) }, (_, member) =>
-      keep(readNetwork(hashed, `${prefix}${member}/networks/ANN-${elementSymbol(element)}.nnf`, aevLength(aev))),
-    ),
+  const networks = aev.elements.map((_, species) =>
+    Array.from({ length: Number(size) }, (__, member) => keep(readMember(hashed, prefix + member, aev, species))),
   );
-  return { aev, selfEnergies, networks, sha256: hash.digest('hex') };
+  return { aev, selfEnergies, networks, sha256: digest() };
 }

@@ -27,7 +27,7 @@ function subfolders(folder: string): string[] {
 }
 
 /** The shallowest folder at or below `root` that holds the model. */
-export function searchFolder(model: PublishedModel, root: string): string | undefined {
+export function searchFolder(model: Pick<PublishedModel, 'marker'>, root: string): string | undefined {
   for (let level = [root], depth = 0; ; level = level.flatMap(subfolders), depth++) {
     const found = level.find((folder) => existsSync(join(folder, model.marker)));
     if (found !== undefined || depth === SEARCH_DEPTH) return found;

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { InputError } from '../../core/errors.js';
 import { readBytes } from '../../core/files.js';
@@ -27,6 +28,17 @@ export interface ModelSource {
 
 export function folderReader(folder: string): ReadFile {
   return (path) => readBytes(join(folder, path));
+}
+
+/** A reader that keeps a SHA-256 over the path and content of each file that it has read. */
+export function hashing(source: ReadFile): { read: ReadFile; digest: () => string } {
+  const hash = createHash('sha256');
+  const read: ReadFile = (path) => {
+    const bytes = source(path);
+    hash.update(`${path}\0${bytes.length}\0`).update(bytes);
+    return bytes;
+  };
+  return { read, digest: () => hash.digest('hex') };
 }
 
 export function folderSource(folder: string): ModelSource {
