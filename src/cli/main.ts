@@ -6,6 +6,7 @@ import { InputError } from '../index.js';
 import { estimatorsCommand, fitCommand, reportCommand } from './analysis.js';
 import { campaignCommand } from './campaign.js';
 import { deepqmCommands } from './deepqm.js';
+import { dynamicsCommands } from './dynamics.js';
 import { infoCommand } from './info.js';
 import { lieCommand } from './lie.js';
 import { modelsCommand } from './models.js';
@@ -56,6 +57,7 @@ for (const register of [
   spCommand,
   demoCommand,
   modelsCommand,
+  dynamicsCommands,
   trainCommand,
   deepqmCommands,
 ])
