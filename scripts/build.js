@@ -29,6 +29,19 @@ async function compileKernels(name, features) {
   if (error) throw error;
 }
 
+/** A bundle's imports all load at its start. These packages serve modules that are imported on demand, so they wait too. */
+const onDemand = {
+  name: 'on-demand',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^(zod|ml-matrix|fflate)$/ }, ({ path, kind }) =>
+      kind === 'require-call' ? { path, external: true } : { path, namespace: 'on-demand' },
+    );
+    onLoad({ filter: /./, namespace: 'on-demand' }, ({ path }) => ({
+      contents: `module.exports = require('${path}');`,
+    }));
+  },
+};
+
 rmSync('dist', { recursive: true, force: true });
 await compileKernels('kernels', 'simd,threads');
 await compileKernels('kernels-fma', 'simd,threads,relaxed-simd');
@@ -37,6 +50,8 @@ execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescri
 await build({
   entryPoints: ['dist/cli/main.js', 'dist/pipeline/worker.js'],
   ...{ outdir: 'dist', allowOverwrite: true, bundle: true, packages: 'external', platform: 'node', format: 'esm' },
+  plugins: [onDemand],
+  banner: { js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);" },
 });
 execFileSync(process.execPath, ['native/build.js'], { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);
