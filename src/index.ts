@@ -16,6 +16,7 @@ export { demo, type DemoOptions } from './api/demo.js';
 export { estimators, type EstimatorsOptions, type EstimatorsResult } from './api/estimators.js';
 export { fit, type FitOptions, type FitResult } from './api/fit.js';
 export { info, type GroupInfo, type InfoOptions, type InfoResult } from './api/info.js';
+export { learningCurve, type LearningCurveResult } from './api/learning-curve.js';
 export { lie, type LieOptions, type LieResult } from './api/lie.js';
 export { md, type MdOptions, type MdResult } from './api/md.js';
 export { merge, type MergeOptions } from './api/merge.js';

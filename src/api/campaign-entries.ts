@@ -2,10 +2,9 @@
 import { existsSync, rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { checkDistinct, prepareModels } from '../calculators/registry.js';
-import { checksumOf } from '../core/checksum.js';
 import { differences } from '../core/differences.js';
 import { InputError, messageOf } from '../core/errors.js';
-import { makeFolder, writeAtomically } from '../core/files.js';
+import { folderName, makeFolder, writeAtomically } from '../core/files.js';
 import type { ExperimentOptions } from '../parsers/experiment.js';
 import { readManifest, type Manifest, type ManifestEntry } from '../parsers/manifest.js';
 import { readText } from '../parsers/text.js';
@@ -46,13 +45,6 @@ export const DEFAULT_OUTPUT = 'deepqm-campaign';
 const FAILURE_FILE = 'failure.txt';
 /** While one entry is read or concluded, the others keep the workers busy. */
 const ENTRIES_AT_ONCE = 3;
-
-/** A name as a folder. One that had to change, or differs from another only in case, gets a checksum. */
-function folderName(name: string, taken: Map<string, string>): string {
-  const plain = name.replace(/[^\w.+-]+|^[.-]/g, '_').slice(0, 60);
-  if (!taken.has(plain.toLowerCase()) && plain === name) taken.set(plain.toLowerCase(), name);
-  return taken.get(plain.toLowerCase()) === name ? name : `${plain}~${checksumOf(name)}`;
-}
 
 export function openCampaign(options: CampaignOptions, log: Log): Campaign {
   const { entries, measured } = readManifest(options.manifest, options, log);

@@ -1,7 +1,7 @@
 // deepQM's six calculation modes, with its file names and columns.
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ProgramOptions } from '../calculators/calculator.js';
+import type { ModelOptions } from '../calculators/calculator.js';
 import { checkDistinct, prepareModels } from '../calculators/registry.js';
 import { InputError, listInWords, quote } from '../core/errors.js';
 import { fileStats, writeAtomically } from '../core/files.js';
@@ -32,7 +32,7 @@ export const DEEPQM_MODES = [
 export type DeepqmMode = (typeof DEEPQM_MODES)[number];
 
 /** deepQM's positional arguments, by name. */
-export interface DeepqmOptions extends PoolOptions, ProgramOptions, ResumeOptions, Observer {
+export interface DeepqmOptions extends PoolOptions, ModelOptions, ResumeOptions, Observer {
   readonly mode: DeepqmMode;
   readonly models: readonly string[];
   /** The folder of the frames, which also gets the results. */

@@ -1,6 +1,6 @@
 // What opt, md, vib and conformers share: one structure from a file, and a model that gives its forces.
 import { existsSync, realpathSync } from 'node:fs';
-import type { Calculator, ProgramOptions } from '../calculators/calculator.js';
+import type { Calculator, ModelOptions } from '../calculators/calculator.js';
 import { instantiateModels, prepareModels, type ModelSet } from '../calculators/registry.js';
 import { InputError, quote } from '../core/errors.js';
 import { atomRange, type AtomIndices, type System } from '../core/system.js';
@@ -16,7 +16,7 @@ import type { Log, Observer } from '../pipeline/observer.js';
 import type { ElementOverrides } from '../pipeline/topology.js';
 import { scanFile } from '../pipeline/trajectory.js';
 
-export interface MoleculeOptions extends EngineOptions, ProgramOptions, Observer {
+export interface MoleculeOptions extends EngineOptions, ModelOptions, Observer {
   /** A PDB, GRO or XYZ file. Of several structures, the last is taken. */
   readonly file: string;
   /** Their sum acts on the atoms; by default ani2x. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { ProgramOptions } from '../calculators/calculator.js';
+import type { ModelOptions } from '../calculators/calculator.js';
 import type { ResumeOptions } from '../pipeline/journal.js';
 import type { Observer } from '../pipeline/observer.js';
 import type { PoolOptions } from '../pipeline/pool.js';
@@ -9,7 +9,7 @@ import type { FrameSelection } from '../pipeline/trajectory.js';
 import { DEFAULT_PRESET, isBuiltIn, loadPreset, modelsOf, type Preset } from '../report/presets.js';
 import type { RunSettings } from '../report/summary-json.js';
 
-export interface RunOptions extends FrameSelection, PoolOptions, ProgramOptions, ResumeOptions, Observer {
+export interface RunOptions extends FrameSelection, PoolOptions, ModelOptions, ResumeOptions, Observer {
   /** Trajectory files in order, or a folder of PDB frames. */
   readonly frames: string | readonly string[];
   /** A TPR, GRO, PDB, PSF or prmtop file. Frames in a text format need none. */
@@ -59,7 +59,7 @@ export function settingsOf(
   preset: Preset = loadPreset(options.preset ?? DEFAULT_PRESET),
 ): RunSettings {
   const { totals = false, pbc = true, equilibrate = false, shell, elements, begin, end, dt, stride } = options;
-  const { pocket, charge, multiplicity, method } = options;
+  const { pocket, charge, multiplicity, method, fparam, aparam } = options;
   const absolute = (paths: string | readonly string[]): string[] => [paths].flat().map((path) => resolve(path));
   return {
     frames: absolute(options.frames),
@@ -79,7 +79,7 @@ export function settingsOf(
     freeIndex: options.freeIndex && resolve(options.freeIndex),
     freeLigand: options.freeLigand?.toString(),
     freeSolvent: options.freeSolvent?.toString(),
-    ...{ pocket, charge, multiplicity, method },
+    ...{ pocket, charge, multiplicity, method, fparam, aparam },
     skipBadFrames: options.skipBadFrames || undefined,
     shard: options.shard,
   };

@@ -1,4 +1,4 @@
-import { checkElements, type Calculator, type ProgramOptions, type Request } from '../calculators/calculator.js';
+import { checkElements, type Calculator, type ModelOptions } from '../calculators/calculator.js';
 import { checkDistinct, instantiateModels, prepareModels } from '../calculators/registry.js';
 import { atomicNumber, elementSymbol } from '../core/elements.js';
 import { InputError, locating, quote } from '../core/errors.js';
@@ -25,11 +25,22 @@ export interface Molecule extends ElectronOptions {
   readonly cell?: readonly [Vector, Vector, Vector];
 }
 
+/** What to compute beside the energy. */
+export interface Wanted {
+  readonly forces?: boolean;
+  readonly virial?: boolean;
+  readonly atomicEnergies?: boolean;
+  readonly coefficients?: boolean;
+}
+
 export interface EnergyResult {
   /** In eV. */
   readonly energy: number;
   /** In eV/Å, when asked for. */
   readonly forces?: readonly Vector[];
+  /** Σ r ⊗ F in eV, when asked for: minus the slope of the energy with strain. */
+  readonly virial?: readonly Vector[];
+  readonly atomicEnergies?: readonly number[];
   /** From mlxdm, when asked for: C6, C8 and C10 of each atom with its like, in atomic units. */
   readonly coefficients?: readonly Vector[];
 }
@@ -39,16 +50,15 @@ export interface Model {
   readonly name: string;
   /** The symbols of the elements that it covers. */
   readonly elements: readonly string[];
-  evaluate(molecule: Molecule, options?: { readonly forces?: boolean; readonly coefficients?: boolean }): EnergyResult;
+  evaluate(molecule: Molecule, options?: Wanted): EnergyResult;
 }
 
-export interface SinglePointOptions extends EngineOptions, ProgramOptions, Pick<Observer, 'onNotice' | 'onWarning'> {
+export interface SinglePointOptions
+  extends Wanted, EngineOptions, ModelOptions, Pick<Observer, 'onNotice' | 'onWarning'> {
   /** A PDB, GRO or XYZ file with one or more structures. */
   readonly file: string;
   /** By default ani2x. */
   readonly models?: readonly string[];
-  readonly forces?: boolean;
-  readonly coefficients?: boolean;
   readonly elements?: ElementOverrides;
 }
 
@@ -61,8 +71,16 @@ const byNumber = (atom: number): string => `atom ${atom + 1}`;
 export const vectorsOf = (flat: Float64Array): Vector[] =>
   Array.from({ length: flat.length / 3 }, (_, i) => [flat[3 * i], flat[3 * i + 1], flat[3 * i + 2]]);
 
-function evaluate(calculator: Calculator, system: System, request: Request): EnergyResult {
-  const { energy, forces, dispersionCoefficients } = calculator.evaluate(system, { ...request, energyOnly: true });
+function evaluate(calculator: Calculator, system: System, wanted: Wanted): EnergyResult {
+  const lacking = (['virial', 'atomicEnergies'] as const).find(
+    (output) => wanted[output] && !calculator.outputs.includes(output),
+  );
+  if (lacking)
+    throw new InputError(
+      `${calculator.name} has no ${lacking === 'virial' ? lacking : 'atomic energies'}. Leave that out, or use another model.`,
+    );
+  const request = { ...wanted, forces: Boolean(wanted.forces) || wanted.virial, energyOnly: !wanted.atomicEnergies };
+  const { energy, forces, virial, atomicEnergies, dispersionCoefficients } = calculator.evaluate(system, request);
   if (!Number.isFinite(energy) || forces?.some(Number.isNaN)) {
     throw new InputError(
       `${calculator.name} gave no finite result. Check the coordinates, and that no atom lies on the periodic image of another.`,
@@ -70,19 +88,21 @@ function evaluate(calculator: Calculator, system: System, request: Request): Ene
   }
   return {
     energy,
-    ...(forces && { forces: vectorsOf(forces) }),
+    ...(forces && wanted.forces && { forces: vectorsOf(forces) }),
+    ...(virial && { virial: vectorsOf(virial) }),
+    ...(atomicEnergies && wanted.atomicEnergies && { atomicEnergies: [...atomicEnergies] }),
     ...(dispersionCoefficients && { coefficients: vectorsOf(dispersionCoefficients) }),
   };
 }
 
 /** The energy of each structure in a file. A Lattice in an XYZ file makes it periodic; the box of another does not. */
 export async function singlePoint(options: SinglePointOptions): Promise<SinglePointResult> {
-  const { file, models = ['ani2x'], forces = false, coefficients } = options;
+  const { file, models = ['ani2x'], forces = false, virial = false, atomicEnergies, coefficients } = options;
   if (!namesAtoms(file)) throw new InputError(`${file} is not named like a structure. Give a PDB, GRO or XYZ file.`);
   const [log, spool, tally] = [createLog(options), new Spool(), new FindingTally()];
   try {
     const refs = await scanFile(file, spool, log);
-    const calculators = await instantiateModels(await prepareModels(models, { ...options, forces }));
+    const calculators = await instantiateModels(await prepareModels(models, { ...options, forces: forces || virial }));
     checkDistinct(calculators);
     if (coefficients && !calculators.some(({ outputs }) => outputs.includes('dispersionCoefficients')))
       throw new InputError('The coefficients C6, C8 and C10 come from mlxdm. Add it to the models.');
@@ -92,7 +112,8 @@ export async function singlePoint(options: SinglePointOptions): Promise<SinglePo
       tally.add(ref.name, system.cell ? {} : frame.findings);
       const results = locating(placeOf(ref), () =>
         calculators.map(
-          (calculator) => [calculator.name, evaluate(calculator, system, { forces, coefficients })] as const,
+          (calculator) =>
+            [calculator.name, evaluate(calculator, system, { forces, virial, atomicEnergies, coefficients })] as const,
         ),
       );
       return { name: ref.name, results: Object.fromEntries(results) };
@@ -127,9 +148,7 @@ function toSystem({ symbols, positions, cell, ...electrons }: Molecule): System 
 /** Loads a registered model, a model file, or a sum such as "ani2x+dftd3". */
 export async function loadModel(
   name: string,
-  settings: EngineOptions &
-    Pick<ProgramOptions, 'method' | 'timeLimit'> &
-    Pick<Observer, 'onNotice' | 'onWarning'> = {},
+  settings: EngineOptions & Omit<ModelOptions, keyof ElectronOptions> & Pick<Observer, 'onNotice' | 'onWarning'> = {},
 ): Promise<Model> {
   const [calculator] = await instantiateModels(await prepareModels([name], { ...settings, forces: true }));
   return {

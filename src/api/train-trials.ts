@@ -1,26 +1,21 @@
 // The work behind `train`, apart so that other commands do not load it.
 import { basename, join, resolve } from 'node:path';
-import { speciesTable } from '../calculators/networks/network.js';
 import { InputError } from '../core/errors.js';
 import { makeFolder, readBytes, writeAtomically } from '../core/files.js';
 import { withLock } from '../core/lock.js';
-import { chooseEngine } from '../kernels/engines/index.js';
-import { useHugePages } from '../kernels/engines/native.js';
-import { createKernelSpace } from '../kernels/wasm.js';
 import { writeCsv } from '../parsers/table.js';
 import { createLog, type Log } from '../pipeline/observer.js';
 import {
   PLOTTED,
-  testErrorRows,
+  errorRows,
   TRAINING_FORMAT_VERSION,
-  writeLossTable,
+  writeCurves,
   writeTrainingReport,
 } from '../report/training-report.js';
 import { PARTS, readTrials, type TrainingConfig, type Trial } from '../training/config.js';
 import { DataLoader, type DataSet } from '../training/data.js';
-import { predict } from '../training/gradient.js';
 import { ErrorTally } from '../training/metrics.js';
-import { Divergence, trainNetwork } from '../training/trainer.js';
+import { Divergence, trainModel } from '../training/trained.js';
 import type { TrainOptions, TrainResult } from './train.js';
 
 async function trainOne(
@@ -29,31 +24,38 @@ async function trainOne(
   options: TrainOptions,
   log: Log,
 ): Promise<TrainResult> {
-  const { output } = config;
-  const [engine, space] = [chooseEngine(options), createKernelSpace()];
-  if (engine.name === 'native') useHugePages(space);
-  const { model, modelFile, potential, history, best } = await trainNetwork(config, sets, {
-    ...{ ...options, engine, space },
-    onValidation: (sofar) => writeLossTable(sofar, output),
+  const trained = await trainModel(config, sets, {
+    ...options,
+    onValidation: (history) => writeCurves(history, config),
   });
-
-  const speciesOf = speciesTable(model.elements);
-  const all = new ErrorTally(({ system }) =>
-    system.numbers.reduce((sum, z) => sum + model.selfEnergies[speciesOf[z]], 0),
-  );
+  const { modelFile, architecture, parameterCount, history, bestStep, validationLoss, hyperparameters, predict } =
+    trained;
+  const all = new ErrorTally(trained.zeroOf);
   const tested = sets.map((set) => {
-    const own = new ErrorTally();
-    predict(potential, model.weights, set.test, (...result) => [all, own].forEach((tally) => tally.add(...result)));
-    return { name: set.name, sizes: PARTS.map((part) => set[part].length), test: own.errors() };
+    const [own, fitted] = [new ErrorTally(), new ErrorTally()];
+    predict(set.test, (...result) => [all, own].forEach((tally) => tally.add(...result)));
+    // A kernel model fits its points almost exactly, so its training error shows how well the solution holds.
+    if (hyperparameters) predict([...set.training, ...set.validation], (...result) => fitted.add(...result));
+    return {
+      name: set.name,
+      sizes: PARTS.map((part) => set[part].length),
+      test: own.errors(),
+      training: hyperparameters && fitted.errors(),
+    };
   });
   const summary = {
-    ...{ formatVersion: TRAINING_FORMAT_VERSION, modelFile, architecture: model.model.architecture },
-    parameterCount: model.weights.reduce((sum, { length }) => sum + length, 0),
-    ...{ steps: history[history.length - 1].step, bestStep: best.step, validationLoss: best.validationLoss },
-    ...{ test: all.errors(), sets: tested, warnings: log.warnings },
+    ...{ formatVersion: TRAINING_FORMAT_VERSION, modelFile, architecture, parameterCount, hyperparameters },
+    ...{
+      steps: history.at(-1)?.step,
+      bestStep,
+      validationLoss,
+      test: all.errors(),
+      sets: tested,
+      warnings: log.warnings,
+    },
   };
-  writeTrainingReport(summary, history, new Map(PLOTTED.map((measure) => [measure, all.points(measure)])), output);
-  return { ...summary, output, table: testErrorRows(summary) };
+  writeTrainingReport(summary, trained, new Map(PLOTTED.map((measure) => [measure, all.points(measure)])), config);
+  return { ...summary, output: config.output, table: errorRows(summary) };
 }
 
 function writeGrid(file: string, trials: readonly Trial[], results: readonly (TrainResult | undefined)[]): void {
@@ -62,7 +64,7 @@ function writeGrid(file: string, trials: readonly Trial[], results: readonly (Tr
     ...Object.values(trials[i].choice).map((value) =>
       typeof value === 'number' || typeof value === 'string' ? value : JSON.stringify(value),
     ),
-    ...[result ? 'done' : 'diverged', result?.bestStep, result?.validationLoss],
+    ...[result ? 'done' : 'diverged', result?.bestStep, result?.validationLoss ?? undefined],
   ]);
   const header = ['trial', ...Object.keys(trials[0].choice), 'status', 'best_step', 'validation_loss'];
   writeCsv(file, [header, ...rows]);
@@ -70,7 +72,7 @@ function writeGrid(file: string, trials: readonly Trial[], results: readonly (Tr
 
 export async function trainTrials(options: TrainOptions): Promise<TrainResult> {
   const log = createLog(options);
-  const [trials, loader] = [readTrials(options.config), new DataLoader(log.warn)];
+  const [trials, loader] = [readTrials(options.config, log.note), new DataLoader(log.warn)];
   const output = resolve(options.output ?? trials[0].config.output);
   const attempt = async (config: TrainingConfig): Promise<TrainResult> => {
     const sets = await loader.load(config);
@@ -79,9 +81,12 @@ export async function trainTrials(options: TrainOptions): Promise<TrainResult> {
   const keys = Object.keys(trials[0].choice);
   if (keys.length === 0) return attempt({ ...trials[0].config, output });
 
-  if (keys.some((key) => /^(loss|data|seed)\b/.test(key)))
+  if (
+    keys.some((key) => /^(loss|data|seed)\b/.test(key)) ||
+    new Set(trials.map(({ config }) => /krr|sgdml/.exec(config.model?.architecture ?? '')?.[0])).size > 1
+  )
     log.warn(
-      'The grid varies the loss, the data or the seed, so its validation losses are not alike. Compare loss.csv.',
+      'The grid varies the loss, the data, the seed or the kind of model, so its validation losses are not alike. Compare the errors.',
     );
   makeFolder(output);
   const results: (TrainResult | undefined)[] = [];
@@ -98,7 +103,7 @@ export async function trainTrials(options: TrainOptions): Promise<TrainResult> {
   }
   const best = results
     .flatMap((result) => result ?? [])
-    .sort((a, b) => a.validationLoss - b.validationLoss)
+    .sort((a, b) => (a.validationLoss ?? Infinity) - (b.validationLoss ?? Infinity))
     .at(0);
   if (!best) throw new InputError(`Every trial of ${options.config} diverged. Lower learningRate.start.`);
   const modelFile = join(output, basename(best.modelFile));

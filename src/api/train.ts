@@ -3,7 +3,7 @@ import type { Observer } from '../pipeline/observer.js';
 import type { TrainingSummary } from '../report/training-report.js';
 
 export interface TrainOptions extends EngineOptions, Observer {
-  /** A YAML or JSON file. */
+  /** A YAML or JSON file. `train` also takes DeePMD-kit's input.json. */
   readonly config: string;
   /** In place of the configuration's own output folder. */
   readonly output?: string;
@@ -19,7 +19,7 @@ export interface TrainResult extends TrainingSummary {
   readonly table: readonly (readonly string[])[];
 }
 
-/** Trains a network, or goes on from the checkpoint in the output folder. Progress is counted in steps. */
+/** Trains a model, or goes on from the checkpoint in the output folder. Progress is counted in steps. */
 export async function train(options: TrainOptions): Promise<TrainResult> {
   return (await import('./train-trials.js')).trainTrials(options);
 }

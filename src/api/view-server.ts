@@ -72,13 +72,14 @@ export async function serveView(options: ViewOptions): Promise<Viewer> {
   const load = async (name: string): Promise<{ model: Model; warnings: string[] }> => {
     const warnings: string[] = [];
     const { engine, device, timeLimit, onNotice } = options;
+    const { fparam, aparam } = name.includes('.') ? options : ({} as ViewOptions);
     const method = /g16/i.test(name) ? options.method : undefined;
     return {
       warnings,
       model: await loadModel(name, {
         engine,
         device,
-        method,
+        ...{ method, fparam, aparam },
         timeLimit,
         onNotice,
         onWarning: (text) => warnings.push(text),

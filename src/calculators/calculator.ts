@@ -1,3 +1,4 @@
+import { basename, extname } from 'node:path';
 import { foldForces, withImages } from '../core/cell.js';
 import { elementSymbol } from '../core/elements.js';
 import { InputError, listInWords } from '../core/errors.js';
@@ -5,7 +6,7 @@ import { atomRange, type AtomIndices, type ElectronOptions, type System } from '
 import type { EngineChoice, EngineOptions } from '../kernels/engines/engine.js';
 import type { KernelSpace } from '../kernels/wasm.js';
 
-export type Output = 'energy' | 'atomicEnergies' | 'forces' | 'memberEnergies' | 'dispersionCoefficients';
+export type Output = 'energy' | 'atomicEnergies' | 'forces' | 'virial' | 'memberEnergies' | 'dispersionCoefficients';
 
 /** What a model declares about itself. */
 export interface ModelInfo {
@@ -19,10 +20,16 @@ export interface ModelInfo {
   readonly approximates?: string;
   /** Whether it uses a system's charge and multiplicity. */
   readonly takesCharge?: boolean;
+  /** Whether it uses frame or atomic parameters. */
+  readonly takesParameters?: boolean;
+  /** Whether it knows one molecule alone, and so no part of it. */
+  readonly oneMolecule?: boolean;
 }
 
 export interface Request {
   readonly forces?: boolean;
+  /** It needs `forces`. */
+  readonly virial?: boolean;
   readonly coefficients?: boolean;
   /** Lets the calculator leave out all other outputs, if that is faster. */
   readonly energyOnly?: boolean;
@@ -35,6 +42,8 @@ export interface Evaluation {
   readonly atomicEnergies?: Float64Array;
   /** In eV/Å, x, y and z for each atom. Present when asked for. */
   readonly forces?: Float64Array;
+  /** Σ r ⊗ F in eV, row by row: minus the slope of the energy with strain. Present when asked for. */
+  readonly virial?: Float64Array;
   /** `energy` by each member of an ensemble. */
   readonly memberEnergies?: Float64Array;
   /** C6, C8 and C10 of each atom with its like, in atomic units. Present when asked for. */
@@ -45,6 +54,8 @@ export interface Evaluation {
 export interface Region {
   readonly system: System;
   readonly centres: AtomIndices;
+  /** A row for each centre, for a network that takes more than the geometry. */
+  readonly parameters?: readonly number[];
 }
 
 /** Two groups with no periodicity: A is the first `sizeA` atoms of the system, and B the rest. */
@@ -76,15 +87,19 @@ export interface PreparedModel<Data = unknown> extends ModelInfo {
   readonly checksum?: string;
 }
 
-/** For the models that are installed programs. */
-export interface ProgramOptions extends ElectronOptions {
+/** What only some models take. */
+export interface ModelOptions extends ElectronOptions {
   /** Gaussian's method and basis set; by default wB97X/6-31G*. */
   readonly method?: string;
   /** For one calculation, in seconds; by default 3600. */
   readonly timeLimit?: number;
+  /** The frame parameters of a DeePMD-kit model. */
+  readonly fparam?: readonly number[];
+  /** Its atomic parameters: one set for all atoms, or a set for each atom of a structure in turn. */
+  readonly aparam?: readonly number[];
 }
 
-export interface PrepareOptions extends Pick<Request, 'forces'>, EngineOptions, ProgramOptions {
+export interface PrepareOptions extends Pick<Request, 'forces'>, EngineOptions, ModelOptions {
   /** Told about slow or surprising steps, such as a download. */
   readonly onNotice?: (message: string) => void;
   /** Told that a model only approximates another. */
@@ -101,8 +116,26 @@ export interface ModelFamily<Data = unknown> {
   instantiate(model: PreparedModel<Data>, space: KernelSpace, engine: EngineChoice): Promise<Calculator> | Calculator;
 }
 
-export function modelInfo({ name, elements, outputs, range, approximates, takesCharge }: ModelInfo): ModelInfo {
-  return { name, elements, outputs, range, approximates, takesCharge };
+export function modelInfo(model: ModelInfo): ModelInfo {
+  const { name, elements, outputs, range, approximates, takesCharge, takesParameters, oneMolecule } = model;
+  return { name, elements, outputs, range, approximates, takesCharge, takesParameters, oneMolecule };
+}
+
+/** A model in a file is called like it, without the ending. */
+export const nameOfFile = (file: string): string => basename(file, extname(file));
+
+/** What `localCalculator` gives. */
+export function localOutputs(withForces = false): Output[] {
+  return withForces ? ['energy', 'atomicEnergies', 'forces', 'virial'] : ['energy', 'atomicEnergies'];
+}
+
+/** Each image has its own force, so this holds in a periodic cell too. */
+function virialOf({ positions }: System, forces: Float64Array): Float64Array {
+  const virial = new Float64Array(9);
+  forces.forEach((force, i) => {
+    for (let k = 0; k < 3; k++) virial[3 * k + (i % 3)] += (positions[i - (i % 3) + k] - positions[k]) * force;
+  });
+  return virial;
 }
 
 /** A whole calculator, periodic cells included, from a local model's evaluation of regions. */
@@ -114,7 +147,12 @@ export function localCalculator(
     const count = system.numbers.length;
     const cluster = withImages(system, info.range);
     const [result] = evaluateRegions([{ system: cluster, centres: atomRange(0, count) }], request);
-    return { ...result, forces: result.forces && foldForces(result.forces, cluster.owners, count) };
+    const { forces } = result;
+    return {
+      ...result,
+      forces: forces && foldForces(forces, cluster.owners, count),
+      virial: forces && request?.virial ? virialOf(cluster, forces) : undefined,
+    };
   };
   return { ...modelInfo(info), evaluate, evaluateRegions };
 }

@@ -4,6 +4,7 @@ import type { EngineChoice } from '../kernels/engines/engine.js';
 import { chooseEngine } from '../kernels/engines/index.js';
 import { useHugePages } from '../kernels/engines/native.js';
 import { createKernelSpace, type KernelSpace } from '../kernels/wasm.js';
+import { withSource } from '../parsers/source.js';
 import {
   modelInfo,
   type Calculator,
@@ -18,6 +19,8 @@ import { sumInfo, sumOf } from './sum.js';
 interface Registration {
   /** The names, or the endings of model files, that the family takes. */
   readonly pattern: RegExp;
+  /** For an ending that families share: what the start or the end of the file must hold. */
+  readonly content?: RegExp;
   readonly examples: string;
   readonly load: () => Promise<ModelFamily>;
 }
@@ -26,6 +29,8 @@ interface Registration {
 const FAMILIES: readonly Registration[] = [
   { pattern: /^ani(2x|1x|1ccx)$|\.info$/i, examples: 'ani2x, ani1x, ani1ccx, a NeuroChem .info file', load: () => import('./ani/index.js') },
   { pattern: /^dftd3(-[a-z\d-]+)?$/i, examples: 'dftd3, dftd3-bj-b3lyp and its like', load: () => import('./d3/index.js') },
+  { pattern: /\.(dqm|npz)$/i, content: /"(krr|sgdml)\\"|Rt?_d_desc_alpha/, examples: 'an .npz file of sGDML', load: () => import('./kernel/index.js') },
+  { pattern: /\.(ya?ml|json|dp|pb|pbtxt|pth?|pte|pt2|savedmodel|hlo|jax|pd)$/i, examples: 'a .yaml, .json or .dp file of DeePMD-kit', load: () => import('./deepmd/index.js') },
   { pattern: /^(ani2x-mini|peanut)$|\.(dqm|npz)$/i, examples: 'ani2x-mini, peanut, a .dqm file from train', load: () => import('./networks/index.js') },
   { pattern: /^(anipbe0|mlxdm)(-2x)?$/i, examples: 'anipbe0, mlxdm', load: () => import('./mlxdm/index.js') },
   { pattern: /^(xtb|g16)$/i, examples: 'xtb, g16', load: () => import('./programs/index.js') },
@@ -43,8 +48,15 @@ export interface ModelSet {
   readonly warnings: readonly string[];
 }
 
+/** Enough for the header of a model file, and for the directory of an archive. */
+const SNIFFED = 16384;
+
 function familyOf(name: string): number {
-  const family = FAMILIES.findIndex(({ pattern }) => pattern.test(name));
+  const ends = (): string =>
+    withSource(name, (source) =>
+      [0, Math.max(0, source.size - SNIFFED)].map((at) => source.read(at, SNIFFED).toString('latin1')).join(),
+    );
+  const family = FAMILIES.findIndex(({ pattern, content }) => pattern.test(name) && (!content || content.test(ends())));
   if (family >= 0) return family;
   const known = FAMILIES.map(({ examples }) => examples).join(', ');
   throw new InputError(`There is no model ${quote(name)}. Use ${known}, or a sum such as ani2x+dftd3.`);
@@ -71,6 +83,8 @@ export async function prepareModels(
     throw new InputError('--method is for the model g16. Name that model, or leave the method out.');
   if ((options.charge ?? options.multiplicity) !== undefined && !terms.some(({ model }) => model.takesCharge))
     throw new InputError('Only xtb and g16 take a charge or a multiplicity. Name one of them, or leave those out.');
+  if ((options.fparam ?? options.aparam) && !terms.some(({ model }) => model.takesParameters))
+    throw new InputError('--fparam and --aparam are for a model of DeePMD-kit. Name one, or leave them out.');
   const warnings = terms.flatMap(({ model }) => standInWarnings(model));
   for (const warning of warnings) options.onWarning?.(warning);
   const sums = (options.summed ? [termNames.flat()] : termNames).map((parts) =>

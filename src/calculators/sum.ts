@@ -10,6 +10,7 @@ function addEvaluations(parts: readonly Evaluation[]): Evaluation {
     energy: parts.reduce((sum, { energy }) => sum + energy, 0),
     atomicEnergies: addArrays(parts.map(({ atomicEnergies }) => atomicEnergies)),
     forces: addArrays(parts.map(({ forces }) => forces)),
+    virial: addArrays(parts.map(({ virial }) => virial)),
     dispersionCoefficients: parts.find((part) => part.dispersionCoefficients)?.dispersionCoefficients,
   };
 }
@@ -24,6 +25,7 @@ export function sumInfo(parts: readonly ModelInfo[]): ModelInfo {
         output === 'dispersionCoefficients' ||
         (output !== 'memberEnergies' && parts.every(({ outputs }) => outputs.includes(output))),
     ),
+    oneMolecule: parts.some(({ oneMolecule }) => oneMolecule),
     takesCharge: parts.some(({ takesCharge }) => takesCharge),
     range: Math.max(...parts.map(({ range }) => range)),
   };

@@ -84,12 +84,22 @@ export const RESUME_OPTIONS = {
   'skip-bad-frames': { type: 'boolean', describe: 'Record frames that fail and leave them out, and do not stop' },
 } as const;
 
-/** For the models xtb and g16. */
-export const PROGRAM_OPTIONS = {
+const listOption = (name: string, describe: string): Option<number[]> =>
+  option(name, describe, (text) =>
+    text
+      .trim()
+      .split(/[\s,]+/)
+      .map((word) => toNumber(name, word)),
+  );
+
+/** What only some models take. */
+export const MODEL_OPTIONS = {
   charge: numberOption('--charge', "For xtb and g16: the molecule's charge, or with two groups the ligand's"),
   multiplicity: numberOption('--multiplicity', 'Its multiplicity (default: 1)'),
   method: textOption('--method', "Gaussian's method and basis set (default: wB97X/6-31G*)"),
   'time-limit': numberOption('--time-limit', 'For one calculation by xtb or g16, in seconds (default: 3600)'),
+  fparam: listOption('--fparam', "A DeePMD-kit model's frame parameters, separated by commas"),
+  aparam: listOption('--aparam', 'Its atomic parameters: one set for all atoms, or a set for each'),
 } as const;
 
 export const POCKET_OPTION = numberOption(

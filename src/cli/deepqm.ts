@@ -5,7 +5,7 @@ import {
   ENGINE_OPTIONS,
   numberOption,
   POCKET_OPTION,
-  PROGRAM_OPTIONS,
+  MODEL_OPTIONS,
   RESUME_OPTIONS,
   textOption,
   toNumber,
@@ -61,7 +61,7 @@ export function deepqmCommands(parser: Argv): void {
             element: ELEMENT_OPTION,
             ...ENGINE_OPTIONS,
             ...RESUME_OPTIONS,
-            ...PROGRAM_OPTIONS,
+            ...MODEL_OPTIONS,
             pocket: POCKET_OPTION,
             'relax-within': numberOption(
               '--relax-within',

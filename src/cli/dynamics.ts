@@ -9,7 +9,7 @@ import {
   numberOption,
   option,
   outputOption,
-  PROGRAM_OPTIONS,
+  MODEL_OPTIONS,
   textOption,
 } from './arguments.js';
 import { stoppable } from './signals.js';
@@ -24,7 +24,7 @@ const MOLECULE_OPTIONS = {
   periodic: { type: 'boolean', describe: 'Take the box as a periodic cell (default: only the Lattice of an XYZ file)' },
   element: ELEMENT_OPTION,
   ...ENGINE_OPTIONS,
-  ...PROGRAM_OPTIONS,
+  ...MODEL_OPTIONS,
 } as const;
 const FIX_OPTION = textOption('--fix', 'The atoms that stay where they are, such as 1-5,9');
 const SEED_OPTION = numberOption('--seed', 'Of the random numbers (default: 1)');

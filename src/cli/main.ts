@@ -12,7 +12,7 @@ import { lieCommand } from './lie.js';
 import { modelsCommand } from './models.js';
 import { demoCommand, mergeCommand, runCommand } from './run.js';
 import { spCommand } from './sp.js';
-import { trainCommand } from './train.js';
+import { trainCommands } from './train.js';
 
 // Its CommonJS build is one file, and loads three times faster.
 const yargs = createRequire(import.meta.url)('yargs/yargs') as typeof Yargs;
@@ -58,7 +58,7 @@ for (const register of [
   demoCommand,
   modelsCommand,
   dynamicsCommands,
-  trainCommand,
+  trainCommands,
   deepqmCommands,
 ])
   register(parser);

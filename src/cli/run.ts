@@ -8,7 +8,7 @@ import {
   numberOption,
   POCKET_OPTION,
   PRESET_OPTION,
-  PROGRAM_OPTIONS,
+  MODEL_OPTIONS,
   RESUME_OPTIONS,
   textOption,
   WORKERS_OPTION,
@@ -39,7 +39,7 @@ export const CALCULATION_OPTIONS = {
   solvent: textOption('--solvent', "The solvent's group, for the change in the ligand's solvation"),
   totals: { type: 'boolean', describe: 'Also write E(A+B), E(A) and E(B); much slower' },
   pocket: POCKET_OPTION,
-  ...PROGRAM_OPTIONS,
+  ...MODEL_OPTIONS,
   ...RESUME_OPTIONS,
 } as const;
 

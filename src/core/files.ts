@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync, type Stats } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { checksumOf } from './checksum.js';
 import { InputError, messageOf } from './errors.js';
 
 const USER_CAUSES: Record<string, string> = {
@@ -47,6 +48,13 @@ export function compareNaturally(a: string, b: string): number {
 /** The names in a folder, in natural order. */
 export function listFolder(path: string): string[] {
   return withFile('read', path, () => readdirSync(path)).sort(compareNaturally);
+}
+
+/** A name as a folder. One that had to change, or differs from another only in case, gets a checksum. */
+export function folderName(name: string, taken: Map<string, string>): string {
+  const plain = name.replace(/[^\w.+-]+|^[.-]/g, '_').slice(0, 60);
+  if (!taken.has(plain.toLowerCase()) && plain === name) taken.set(plain.toLowerCase(), name);
+  return taken.get(plain.toLowerCase()) === name ? name : `${plain}~${checksumOf(name)}`;
 }
 
 export function makeFolder(path: string): void {

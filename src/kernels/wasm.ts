@@ -32,6 +32,7 @@ export interface WasmKernels {
   activate(kind: number, count: number, input: Address, out: Address): void;
   activateBackward(kind: number, count: number, input: Address, output: Address, gradient: Address): void;
   takeFromTile(quads: number, row: Address, threshold: number, out: Address): void;
+  dotProducts(length: number, a: Address, b: Address, c: Address, d: Address, x: Address, y: Address, out: Address): void;
   putInTile(quads: number, from: Address, row: Address): void;
 }
 

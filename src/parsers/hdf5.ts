@@ -8,6 +8,8 @@ export interface Hdf5Group {
   readonly place: string;
   readonly names: readonly string[];
   groups(): Hdf5Group[];
+  /** An attribute that is text. */
+  attribute(name: string): string | undefined;
   /** A data set's elements in row-major order. */
   values(name: string): (number | string)[];
   numbers(name: string): Float64Array;
@@ -46,6 +48,8 @@ export async function withHdf5<Result>(file: string, use: (root: Hdf5Group) => R
           const item = guarded(place, () => group.get(name));
           return item instanceof h5.Group ? wrap(item) : [];
         }),
+      attribute: (name) =>
+        guarded(place, () => (name in group.attrs ? (group.attrs[name].value as string) : undefined)),
       values: (name) => Array.from(elements(name), (value) => (typeof value === 'string' ? value : Number(value))),
       numbers: (name) => Float64Array.from(elements(name), Number),
     };

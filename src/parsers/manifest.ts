@@ -2,7 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import { InputError, listInWords, quote } from '../core/errors.js';
 import { isValueHeading, measurementsIn, type ExperimentOptions } from './experiment.js';
-import { readYaml } from './structured.js';
+import { isMap, readYaml } from './structured.js';
 import { parseTable, type Table } from './table.js';
 import { readText } from './text.js';
 
@@ -32,9 +32,6 @@ export interface Manifest {
 const simple = (heading: string): string => heading.toLowerCase().replace(/[\s_-]/g, '');
 const fieldOf = (heading: string): string | undefined =>
   FIELDS.find((field) => simple(field) === (ALIASES[simple(heading)] ?? simple(heading)));
-
-const isMap = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** YAML as the same table. Every value stays text, so that a ligand called 007 or 1e3 keeps its name. */
 function yamlTable(file: string): Table {

@@ -1,6 +1,9 @@
 // The tensors of a PyTorch state dict, from a zip checkpoint. Its pickle is read as data: nothing in it is ever called.
-import { unzipSync } from 'fflate';
+import type * as Fflate from 'fflate';
 import { InputError, messageOf } from '../core/errors.js';
+import { lazyPackage } from '../core/files.js';
+
+const fflate = lazyPackage<typeof Fflate>('fflate');
 
 export interface TorchTensor {
   readonly shape: readonly number[];
@@ -65,7 +68,7 @@ function unpickle(bytes: Buffer): Value {
 export function parseStateDict(bytes: Buffer, file: string): Map<string, TorchTensor> {
   try {
     const members = new Map(
-      Object.entries(unzipSync(bytes)).map(([name, content]) => [name.replace(/^[^/]*\//, ''), content]),
+      Object.entries(fflate().unzipSync(bytes)).map(([name, content]) => [name.replace(/^[^/]*\//, ''), content]),
     );
     const dict = unpickle(Buffer.from(members.get('data.pkl') ?? [])) as Map<string, { tensor: Value[] }>;
     const tensors = Array.from(dict, ([name, { tensor }]): [string, TorchTensor] => {

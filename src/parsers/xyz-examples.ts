@@ -28,16 +28,28 @@ function interfaceExample(system: System, column: Column, origin: Origin): Examp
   };
 }
 
-function parseExample(bytes: Buffer, atomCount: number, origin: Origin, names: LabelNames): Example {
+interface Structure {
+  readonly system: System;
+  readonly comment: string;
+  /** The words of each atom's line. */
+  readonly rows: readonly string[][];
+  readonly origin: Origin;
+}
+
+function parseStructure(bytes: Buffer, atomCount: number, origin: Origin): Structure {
   const { comment, labels, positions, rows } = parseFrame(bytes, atomCount, origin);
   const system = { numbers: parseElements(labels), positions, cell: parseCell(comment, origin) };
   const unknown = system.numbers.indexOf(UNKNOWN_ELEMENT);
   if (unknown >= 0) throw lineError(origin, 2 + unknown, `${quote(labels[unknown])} is not an element symbol.`);
+  return { system, comment, rows, origin };
+}
+
+function parseExample({ system, comment, rows, origin }: Structure, names: LabelNames): Example {
   const starts = columnStarts(comment);
   const column: Column = (name, width) => {
     const start = starts.get(name.toLowerCase());
     if (start === undefined) return undefined;
-    return new Float64Array(width * atomCount).map((_, i) => {
+    return new Float64Array(width * rows.length).map((_, i) => {
       const atom = Math.floor(i / width);
       const word = rows[atom][start + (i % width)] ?? '';
       const value = word === 'T' || word === 'F' ? Number(word === 'T') : parseNumber(word);
@@ -57,10 +69,9 @@ function parseExample(bytes: Buffer, atomCount: number, origin: Origin, names: L
   return { system, energy, forces, atomicEnergies: column('energies', 1) };
 }
 
-/** With labels in the file's own unit of energy. */
-export function readXyzExamples(file: string, names: LabelNames = {}): Example[] {
+function readStructures<Item>(file: string, keep: (structure: Structure) => Item): Item[] {
   const bytes = readTextBytes(file);
-  const examples: Example[] = [];
+  const examples: Item[] = [];
   for (let at = 0, line = 1; at < bytes.length;) {
     const [start, origin] = [at, { file, line }];
     const count = decodeText(bytes.subarray(at, lineEnd(bytes, at))).trim();
@@ -70,11 +81,18 @@ export function readXyzExamples(file: string, names: LabelNames = {}): Example[]
       if (at >= bytes.length)
         throw lineError(origin, 0, `the file ends inside this structure of ${count} atoms. Copy it again.`);
     }
-    if (count) examples.push(parseExample(bytes.subarray(start, at), Number(count), origin, names));
+    if (count) examples.push(keep(parseStructure(bytes.subarray(start, at), Number(count), origin)));
   }
   if (examples.length === 0) throw new InputError(`${file} holds no structures. Check that it is the right file.`);
   return examples;
 }
+
+/** With labels in the file's own unit of energy. */
+export function readXyzExamples(file: string, names: LabelNames = {}): Example[] {
+  return readStructures(file, (structure) => parseExample(structure, names));
+}
+
+export const readXyzSystems = (file: string): System[] => readStructures(file, ({ system }) => system);
 
 function interfaceColumns(
   count: number,

@@ -178,6 +178,12 @@ export function fitToModels(
 ): Recipe {
   const { topology, pair, shell, pocket, watch } = recipe;
   const models = terms.map(({ model }) => model);
+  const fixed = models.find(({ oneMolecule }) => oneMolecule);
+  if (fixed) {
+    throw new InputError(
+      `${fixed.name} knows one whole molecule, and has no energy for a part of it, so it cannot give the interaction of two groups. Use it with sp, opt, md or vib.`,
+    );
+  }
   locating(file, () => {
     checkCovered(
       topology,

@@ -23,6 +23,8 @@ export interface RunSettings {
   readonly charge?: number;
   readonly multiplicity?: number;
   readonly method?: string;
+  readonly fparam?: readonly number[];
+  readonly aparam?: readonly number[];
   readonly elements?: Readonly<Record<string, string>>;
   readonly begin?: number;
   readonly end?: number;

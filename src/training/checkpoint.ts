@@ -22,6 +22,8 @@ const validation = z.object({
   validationLoss: z.number(),
   /** The validation RMSE of each quantity. */
   rmse: z.record(z.string(), z.number()),
+  /** The same on the last batch. */
+  batchRmse: z.record(z.string(), z.number()).optional(),
 });
 
 const progress = z.object({

@@ -2,10 +2,12 @@
 import { basename, dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { embeddedModelFile } from '../calculators/embedded.js';
-import { architectureSchema } from '../calculators/networks/architecture.js';
+import { krrSchema, sgdmlSchema } from '../calculators/kernel/settings.js';
+import { architectureSchema, type Architecture } from '../calculators/networks/architecture.js';
 import { InputError } from '../core/errors.js';
 import { EV_PER_ENERGY_UNIT } from '../core/units.js';
 import { checkShape, readYaml } from '../parsers/structured.js';
+import { fromDeepmdInput, isDeepmdInput } from './deepmd-input.js';
 
 export const PARTS = ['training', 'validation', 'test'] as const;
 export type Part = (typeof PARTS)[number];
@@ -24,10 +26,20 @@ const dataSet = z.strictObject({
   energyUnit: z.enum(Object.keys(EV_PER_ENERGY_UNIT)).optional(),
   energyKey: z.string().optional(),
   forcesKey: z.string().optional(),
+  energies: z.string().optional(),
+  gradients: z.string().optional(),
+  typeMap: z.array(z.string()).optional(),
   weight: z.number().positive().optional(),
+  batchSize: count.optional(),
   use: z.enum(PARTS).optional(),
   split: z
-    .strictObject({ training: amount.optional(), validation: amount.default(0.1), test: amount.optional() })
+    .strictObject({
+      training: amount.optional(),
+      validation: amount.default(0.1),
+      test: amount.optional(),
+      method: z.enum(['random', 'farthest-point', 'structure-based']).default('random'),
+      files: z.partialRecord(z.enum(PARTS), z.string()).optional(),
+    })
     .prefault({}),
 });
 
@@ -36,7 +48,7 @@ const schema = z
     name: z.string().regex(/^\w[\w.-]*$/, 'expected letters, digits, _, . and -'),
     output: z.string(),
     seed: z.int().default(1),
-    model: architectureSchema.optional(),
+    model: z.discriminatedUnion('architecture', [architectureSchema, krrSchema, sgdmlSchema]).optional(),
     initialModel: z.string().optional(),
     approximates: z.string().optional(),
     data: z.array(dataSet).min(1),
@@ -49,6 +61,7 @@ const schema = z
         interaction: weight.default(0),
         energyNorm: norm.default('mse'),
         forcesNorm: norm.default('mse'),
+        start: z.strictObject({ energy: weight, forces: weight }).optional(),
       })
       .prefault({}),
     steps: count.default(10000),
@@ -61,6 +74,7 @@ const schema = z
         start: z.number().positive().default(5e-3),
         stop: z.number().positive().default(1e-4),
         warmup: z.int().min(0).default(50),
+        decaySteps: count.optional(),
       })
       .prefault({}),
     weightDecay: weight.default(0),
@@ -68,6 +82,10 @@ const schema = z
     averaging: z.number().min(0).lt(1).default(0.99),
     validateEvery: count.default(500),
     patience: count.optional(),
+    curveFile: z
+      .string()
+      .regex(/^\w[\w.-]*$/, 'expected the name of a file in the output folder')
+      .optional(),
   })
   .refine(
     ({ model, initialModel }) => !model !== !initialModel,
@@ -75,6 +93,7 @@ const schema = z
   );
 
 export type TrainingConfig = z.output<typeof schema>;
+export type NetworkConfig = Omit<TrainingConfig, 'model'> & { readonly model?: Architecture };
 export type DataSetConfig = z.output<typeof dataSet>;
 
 /** One run of a configuration: its only one, or one point of its grid. */
@@ -97,24 +116,37 @@ function withValue(content: unknown, [key, ...rest]: readonly string[], value: u
 }
 
 /** Checks a configuration, and makes its paths absolute: they start from the file's folder. */
-export function parseConfig(content: object, file: string): TrainingConfig {
+export function parseConfig(content: object, file: string, within?: string): TrainingConfig {
   const name = basename(file)
     .replace(/\.\w+$/, '')
     .replace(/^\W|[^\w.-]/g, '_');
-  const config = checkShape(schema, { name, output: `${name}-training`, ...content }, file);
+  const config = checkShape(schema, { name, output: `${name}-training`, ...content }, file, within);
   const absolute = (path: string): string => resolve(dirname(file), path);
-  const { initialModel } = config;
+  const ifGiven = (path: string | undefined): string | undefined => path && absolute(path);
+  const { initialModel, model } = config;
   return {
     ...config,
     output: absolute(config.output),
     initialModel: initialModel && (embeddedModelFile(initialModel) ? initialModel : absolute(initialModel)),
-    data: config.data.map((set) => ({ ...set, path: set.path.map(absolute) })),
+    model: model?.architecture === 'krr' ? { ...model, equilibrium: ifGiven(model.equilibrium) } : model,
+    data: config.data.map(({ path, energies, gradients, split, ...set }) => ({
+      ...{ ...set, path: path.map(absolute), energies: ifGiven(energies), gradients: ifGiven(gradients) },
+      split: {
+        ...split,
+        files: split.files && Object.fromEntries(PARTS.map((part) => [part, ifGiven(split.files?.[part])])),
+      },
+    })),
   };
 }
 
 /** Every run that a configuration file asks for, all checked. */
-export function readTrials(file: string): Trial[] {
-  const { grid, ...base } = checkShape(gridSchema, readYaml(file), file);
+export function readTrials(file: string, note: (message: string) => void): Trial[] {
+  const stated = readYaml(file);
+  const { grid, ...base } = checkShape(
+    gridSchema,
+    isDeepmdInput(stated) ? fromDeepmdInput(stated, file, note) : stated,
+    file,
+  );
   const size = Object.values(grid).reduce((product, { length }) => product * length, 1);
   if (size > MOST_TRIALS) throw new InputError(`${file}: the grid has ${size} points. Keep it to ${MOST_TRIALS}.`);
   const choices = Object.entries(grid).reduce<Trial['choice'][]>(

@@ -5,18 +5,22 @@ import { InputError, locating } from '../core/errors.js';
 import type { Example } from '../core/example.js';
 import { fileStats } from '../core/files.js';
 import { findClosePair } from '../core/neighbours.js';
-import { mixSeeds, shuffled } from '../core/random.js';
 import { atomRange } from '../core/system.js';
 import { EV_PER_ENERGY_UNIT } from '../core/units.js';
 import { findDeepmdSystems, readDeepmdSystem } from '../parsers/deepmd-examples.js';
 import { readHdf5Examples } from '../parsers/hdf5-examples.js';
+import { readMlatomExamples } from '../parsers/mlatom-examples.js';
+import { readSgdmlExamples } from '../parsers/sgdml-examples.js';
 import { readXyzExamples } from '../parsers/xyz-examples.js';
 import type { DataSetConfig, Part, TrainingConfig } from './config.js';
+import { splitParts } from './splits.js';
 
 export interface DataSet extends Record<Part, readonly Example[]> {
   readonly name: string;
   /** How often it is drawn from, relative to the others. */
   readonly weight: number;
+  /** With one, a batch that starts in this set is that many of its structures. */
+  readonly batchSize?: number;
 }
 
 /** Atoms closer than this, in Å, are a mistake in the data: often coordinates in nm. */
@@ -37,19 +41,25 @@ function inEv(example: Example, factor: number): Example {
 async function readPath(path: string, config: DataSetConfig, warn: (message: string) => void): Promise<Example[]> {
   if (fileStats(path).isDirectory()) {
     const systems = findDeepmdSystems(path);
-    if (systems.length > 0) return systems.flatMap((system) => readDeepmdSystem(system));
+    if (systems.length > 0) return systems.flatMap((system) => readDeepmdSystem(system, config.typeMap));
     throw new InputError(`${path} holds no DeePMD-kit system (no type.raw). Name such a folder, or a file.`);
   }
+  if (config.energies !== undefined) return readMlatomExamples(path, config.energies, config.gradients);
   if (/\.(ext)?xyz(\.gz|\.bz2)?$/i.test(path)) return readXyzExamples(path, config);
-  if (!/\.(h5|hdf5)$/i.test(path))
+  if (!/\.(h5|hdf5|npz)$/i.test(path)) {
     throw new InputError(
-      `${path} is not named like a data set. Give .xyz, .extxyz, .h5, .hdf5, or a DeePMD-kit folder.`,
+      `${path} is not named like a data set. Give .xyz, .extxyz, .h5, .hdf5, .npz or a DeePMD-kit folder; for MLatom's xyz.dat, name its y.dat under energies.`,
     );
-  if (config.energyUnit) throw new InputError(`${path}: ANI and SPICE files are in hartree. Leave energyUnit out.`);
-  return readHdf5Examples(path, config, warn);
+  }
+  if (config.energyUnit) throw new InputError(`${path} has units of its own. Leave energyUnit out.`);
+  return /npz$/i.test(path) ? readSgdmlExamples(path) : readHdf5Examples(path, config, warn);
 }
 
 async function readExamples(config: DataSetConfig, warn: (message: string) => void): Promise<Example[]> {
+  if (config.energies === undefined ? config.gradients : config.path.length > 1)
+    throw new InputError(
+      `${config.path[0]}: energies and gradients are the labels of one file of structures, and gradients need energies.`,
+    );
   const all: Example[][] = [];
   for (const path of config.path) {
     const examples = await readPath(path, config, warn);
@@ -60,23 +70,10 @@ async function readExamples(config: DataSetConfig, warn: (message: string) => vo
         `${path}, structure ${i + 1}: atoms ${pair[0] + 1} and ${pair[1] + 1} are under ${CLOSEST} Å apart. Check that lengths are in Å.`,
       );
     });
-    const factor = EV_PER_ENERGY_UNIT[config.energyUnit ?? 'eV'];
+    const factor = EV_PER_ENERGY_UNIT[config.energyUnit ?? (config.energies ? 'hartree' : 'eV')];
     all.push(factor === 1 ? examples : examples.map((example) => inEv(example, factor)));
   }
   return all.flat();
-}
-
-/** Whichever of the training and test parts has no size gets the rest. With neither, a tenth is for testing. */
-function partSizes(total: number, { training, validation, test }: DataSetConfig['split']): Record<Part, number> {
-  const sizeOf = (amount: number): number => (amount < 1 ? Math.ceil(amount * total - 1e-9) : amount);
-  const rest = (other: number): number => total - sizeOf(validation) - sizeOf(other);
-  const sizes = {
-    training: training === undefined ? rest(test ?? 0.1) : sizeOf(training),
-    validation: sizeOf(validation),
-    test: test === undefined && training !== undefined ? rest(training) : sizeOf(test ?? 0.1),
-  };
-  if (sizes.training >= 1 && sizes.test >= 0 && sizes.training + sizes.validation + sizes.test <= total) return sizes;
-  throw new InputError(`there are ${total} structures, too few for this split. Make its parts smaller, or set use.`);
 }
 
 function splitExamples(
@@ -86,21 +83,13 @@ function splitExamples(
   warn: (message: string) => void,
 ): DataSet {
   const name = basename(config.path[0]) + (config.path.length > 1 ? ` and ${config.path.length - 1} more` : '');
-  if (config.use) {
-    const parts = { training: [], validation: [], test: [], [config.use]: examples };
-    return { name, weight: config.weight ?? examples.length, ...parts };
-  }
-  const { training, validation, test } = locating(config.path[0], () => partSizes(examples.length, config.split));
-  const unused = examples.length - training - validation - test;
+  const { use, weight, batchSize } = config;
+  const parts = use
+    ? { training: [], validation: [], test: [], [use]: examples }
+    : locating(config.path[0], () => splitParts(examples, config.split, seed));
+  const unused = examples.length - parts.training.length - parts.validation.length - parts.test.length;
   if (unused > 0) warn(`${name}: the split leaves ${unused} of ${examples.length} structures unused.`);
-  const order = shuffled(examples, mixSeeds(seed, examples.length));
-  return {
-    name,
-    weight: config.weight ?? training,
-    training: order.slice(0, training),
-    validation: order.slice(training, training + validation),
-    test: order.slice(order.length - test),
-  };
+  return { name, batchSize, weight: weight ?? (parts.training.length || parts.validation.length), ...parts };
 }
 
 /** Reads each data set once, however many configurations name it. */
@@ -112,7 +101,13 @@ export class DataLoader {
   async load({ data, seed }: Pick<TrainingConfig, 'data' | 'seed'>): Promise<DataSet[]> {
     const sets: DataSet[] = [];
     for (const config of data) {
-      const key = JSON.stringify([config.path, config.energyUnit, config.energyKey, config.forcesKey]);
+      const key = JSON.stringify({
+        ...config,
+        weight: undefined,
+        batchSize: undefined,
+        use: undefined,
+        split: undefined,
+      });
       const examples = this.known.get(key) ?? (await readExamples(config, this.warn));
       this.known.set(key, examples);
       sets.push(splitExamples(examples, config, seed, this.warn));

@@ -77,3 +77,13 @@ export function lossOf(example: Example, prediction: Prediction, settings: Train
   }
   return { value, byAtomicEnergy, byForce };
 }
+
+/** With `start`, the weights move from those to their own values as the learning rate falls, as in DeePMD-kit. */
+export function weightsAt(
+  { loss, learningRate }: Pick<TrainingConfig, 'loss' | 'learningRate'>,
+  rate: number,
+): TrainingConfig['loss'] {
+  const at = (key: 'energy' | 'forces'): number =>
+    loss[key] + (((loss.start ?? loss)[key] - loss[key]) * rate) / learningRate.start;
+  return { ...loss, energy: at('energy'), forces: at('forces') };
+}

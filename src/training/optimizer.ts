@@ -19,13 +19,14 @@ const VARIANCE_DECAY = 0.99;
 const NARROWEST = 16;
 const NEWTON_SCHULZ = { rounds: 5, a: 3.4445, b: -4.775, c: 2.0315 };
 
-/** Exponential decay from `start` to `stop`, after a linear warm-up. Steps count from 1. */
+/** Exponential decay from `start` to `stop`, smooth or in stairs, after a linear warm-up. Steps count from 1. */
 export function learningRateAt(
   { learningRate, steps }: Pick<TrainingConfig, 'learningRate' | 'steps'>,
   step: number,
 ): number {
-  const { start, stop, warmup } = learningRate;
-  return Math.min(1, step / warmup) * start * (stop / start) ** (step / steps);
+  const { start, stop, warmup, decaySteps } = learningRate;
+  const decayed = decaySteps ? step - (step % decaySteps) : step;
+  return Math.min(1, step / warmup) * start * (stop / start) ** (decayed / steps);
 }
 
 function norm(values: Float32Array): number {

@@ -27,7 +27,10 @@ export class Sampler {
     const batch: Example[] = [];
     for (let size = 0; size < wanted;) {
       let left = total * random();
-      batch.push(this.next(weights.findIndex((weight) => (left -= weight) < 0)));
+      const set = weights.findIndex((weight) => (left -= weight) < 0);
+      const own = this.sets[set].batchSize;
+      if (own && size === 0) return Array.from({ length: own }, () => this.next(set));
+      batch.push(this.next(set));
       size += typeof batchSize === 'number' ? 1 : labelledAtoms(batch[batch.length - 1]);
     }
     return batch;

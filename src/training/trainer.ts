@@ -2,49 +2,31 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { MODEL_ENDING, writeModelFile, type TrainedModel } from '../calculators/networks/model-file.js';
+import { writeModelFile } from '../calculators/networks/model-file.js';
+import { speciesTable } from '../calculators/networks/network.js';
 import { networkOf, Potential } from '../calculators/networks/potential.js';
 import { checksumOf } from '../core/checksum.js';
 import { InputError } from '../core/errors.js';
 import type { Example } from '../core/example.js';
-import { makeFolder } from '../core/files.js';
 import { mixSeeds } from '../core/random.js';
-import type { EngineChoice } from '../kernels/engines/engine.js';
-import type { KernelSpace } from '../kernels/wasm.js';
+import { chooseEngine } from '../kernels/engines/index.js';
+import { useHugePages } from '../kernels/engines/native.js';
+import { createKernelSpace } from '../kernels/wasm.js';
 import { readCheckpoint, writeCheckpoint, type Checkpoint, type Validation } from './checkpoint.js';
-import type { TrainingConfig } from './config.js';
+import type { NetworkConfig, TrainingConfig } from './config.js';
 import { dataChecksum, type DataSet } from './data.js';
 import { batchGradient, predict } from './gradient.js';
-import { compare, lossOf } from './loss.js';
+import { compare, lossOf, weightsAt } from './loss.js';
 import { ErrorTally } from './metrics.js';
 import { learningRateAt, update } from './optimizer.js';
 import { Sampler } from './sampler.js';
 import { fittedSelfEnergies } from './self-energies.js';
 import { initialModel } from './start.js';
+import { Divergence, modelFileOf, type Trained, type TrainingSession } from './trained.js';
 
 const CHECKPOINT_FILE = 'checkpoint.safetensors';
 /** A validation loss this many times the first one is past saving. */
 const DIVERGED = 1e4;
-
-export interface TrainingSession {
-  readonly space: KernelSpace;
-  readonly engine: EngineChoice;
-  /** Start again, whatever checkpoint there is. */
-  readonly force?: boolean;
-  readonly onProgress?: (step: number, steps: number) => void;
-  readonly onNotice?: (message: string) => void;
-  /** Called after each checkpoint. */
-  readonly onValidation?: (history: readonly Validation[]) => void;
-}
-
-export interface Training {
-  /** With the best weights. */
-  readonly model: TrainedModel;
-  readonly modelFile: string;
-  readonly potential: Potential;
-  readonly history: readonly Validation[];
-  readonly best: Validation;
-}
 
 const bestOf = (history: readonly Validation[]): Validation =>
   history.reduce((best, entry) => (entry.validationLoss < best.validationLoss ? entry : best));
@@ -53,7 +35,7 @@ const bestOf = (history: readonly Validation[]): Validation =>
 function validate(
   potential: Potential,
   weights: readonly Float32Array[],
-  sets: readonly DataSet[],
+  sets: readonly Pick<DataSet, 'validation' | 'weight'>[],
   config: TrainingConfig,
 ): Pick<Validation, 'validationLoss' | 'rmse'> {
   const tally = new ErrorTally();
@@ -83,8 +65,6 @@ function checkLearnable(sets: readonly DataSet[], { loss }: TrainingConfig): voi
     throw new InputError(`${idle.name} has structures whose labels all have a weight of 0. Set one under loss.`);
 }
 
-export class Divergence extends InputError {}
-
 function divergence(step: number, loss: number, history: readonly Validation[], modelFile: string): Error {
   const kept =
     history.length > 0
@@ -97,19 +77,18 @@ function divergence(step: number, loss: number, history: readonly Validation[], 
 }
 
 export async function trainNetwork(
-  config: TrainingConfig,
+  config: NetworkConfig,
   sets: readonly DataSet[],
   session: TrainingSession,
-): Promise<Training> {
-  const { space, engine, onProgress } = session;
+): Promise<Trained> {
+  const [engine, space, { onProgress }] = [chooseEngine(session), createKernelSpace(), session];
+  if (engine.name === 'native') useHugePages(space);
   checkLearnable(sets, config);
   const start = initialModel(config, sets);
   const { parameters } = networkOf(start);
   const copies = (): Float32Array[] => start.weights.map((values) => values.slice());
   const zeros = (): Float32Array[] => start.weights.map(({ length }) => new Float32Array(length));
-  const [checkpointFile, modelFile] = [CHECKPOINT_FILE, config.name + MODEL_ENDING].map((name) =>
-    join(config.output, name),
-  );
+  const [checkpointFile, modelFile] = [join(config.output, CHECKPOINT_FILE), modelFileOf(config)];
   // Names, paths and patience change no step that was taken. Checkpoints store this, so a key that is added to the
   // configuration must be undefined by default.
   const identity = {
@@ -121,7 +100,7 @@ export async function trainNetwork(
       initialModel: undefined,
       model: start.model,
     },
-    data: sets.map(({ weight }) => ({ weight })),
+    data: sets.map(({ weight, batchSize }) => ({ weight, batchSize })),
     'checksum of the data': dataChecksum(sets),
     'checksum of the initial model': config.initialModel && checksumOf(...start.weights),
   };
@@ -131,7 +110,7 @@ export async function trainNetwork(
       : {
           ...{ identity, history: [], drawn: sets.map(() => 0) },
           ...{ weights: copies(), averaged: copies(), best: copies(), momentum: zeros(), variance: zeros() },
-          selfEnergies: await fittedSelfEnergies(start, sets, config, session),
+          selfEnergies: await fittedSelfEnergies(start, sets, config, { space, engine }),
         };
   const { history } = state;
   const model = { ...start, selfEnergies: state.selfEnergies, weights: state.best };
@@ -140,7 +119,6 @@ export async function trainNetwork(
   const outOfPatience = (): boolean =>
     history.length > 0 && history.length - 1 - history.indexOf(bestOf(history)) >= (config.patience ?? Infinity);
 
-  makeFolder(config.output);
   let [step, lossSum] = [history.at(-1)?.step ?? 0, 0];
   if (step > 0) {
     session.onNotice?.(`Continuing from step ${step} of ${checkpointFile}.`);
@@ -149,8 +127,9 @@ export async function trainNetwork(
   while (step < config.steps && !outOfPatience()) {
     onProgress?.(step, config.steps);
     step++;
-    const settings = { ...config, seed: mixSeeds(config.seed, -2, step) };
-    const loss = batchGradient(potential, state.weights, sampler.batch(step), settings, gradients);
+    const [learningRate, batch] = [learningRateAt(config, step), sampler.batch(step)];
+    const settings = { ...config, loss: weightsAt(config, learningRate), seed: mixSeeds(config.seed, -2, step) };
+    const loss = batchGradient(potential, state.weights, batch, settings, gradients);
     if (!Number.isFinite(loss)) throw divergence(step, loss, history, modelFile);
     update(potential.backend, parameters, state, gradients, config, step);
     lossSum += loss;
@@ -161,8 +140,10 @@ export async function trainNetwork(
     const trainingLoss = lossSum / (step - (history.at(-1)?.step ?? 0));
     const entry = {
       step,
-      learningRate: learningRateAt(config, step),
-      trainingLoss,
+      ...{ learningRate, trainingLoss },
+      batchRmse: config.curveFile
+        ? validate(potential, state.averaged, [{ validation: batch, weight: 1 }], config).rmse
+        : undefined,
       ...validate(potential, state.averaged, sets, config),
     };
     if (!(entry.validationLoss < DIVERGED * (history.at(0)?.validationLoss ?? Infinity)))
@@ -179,5 +160,17 @@ export async function trainNetwork(
     session.onNotice?.(
       `Stopped early at step ${step}: the validation loss was lowest at step ${bestOf(history).step}.`,
     );
-  return { model, modelFile, potential, history, best: bestOf(history) };
+  const [speciesOf, best] = [speciesTable(model.elements), bestOf(history)];
+  return {
+    ...{
+      modelFile,
+      history,
+      architecture: model.model.architecture,
+      bestStep: best.step,
+      validationLoss: best.validationLoss,
+    },
+    parameterCount: model.weights.reduce((sum, { length }) => sum + length, 0),
+    zeroOf: ({ system }) => system.numbers.reduce((sum, number) => sum + model.selfEnergies[speciesOf[number]], 0),
+    predict: (examples, use) => predict(potential, model.weights, examples, use),
+  };
 }

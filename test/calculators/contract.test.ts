@@ -13,6 +13,7 @@ import {
   vectorsOf,
 } from '../support/systems.js';
 import { writeToyAni } from '../support/toy-ani.js';
+import { blended, modelFile, standardModel } from '../support/toy-deepmd.js';
 import { writeToyMlxdm } from '../support/toy-mlxdm.js';
 import { ARCHITECTURES, randomModelFile } from '../support/training.js';
 
@@ -52,7 +53,7 @@ function contract(model, { periodic = true } = {}) {
   let calculator, result;
   beforeAll(async () => {
     calculator = await calculatorFor(model);
-    result = calculator.evaluate(system, { forces: true, coefficients: true });
+    result = calculator.evaluate(system, { forces: true, coefficients: true, virial: true });
   });
 
   test('returns what it declares, with atomic energies that add up', () => {
@@ -141,6 +142,16 @@ function contract(model, { periodic = true } = {}) {
     expectWithin(two.energy, 2 * one.energy, 1e-4);
     expectWithin(two.forces, [...one.forces, ...one.forces], 1e-3);
     expectForcesAreSlopes(calculator, cell);
+    if (!calculator.outputs.includes('virial')) return;
+    const scaled = (factor) =>
+      calculator.evaluate({
+        ...cell,
+        positions: cell.positions.map((x) => factor * x),
+        cell: cell.cell.map((x) => factor * x),
+      }).energy;
+    const { virial } = calculator.evaluate(cell, { forces: true, virial: true });
+    const slope = (scaled(1.001) - scaled(0.999)) / 0.002;
+    expectWithin(virial[0] + virial[4] + virial[8], -slope, 0.01 * Math.abs(slope) + 0.005);
   });
 }
 
@@ -148,6 +159,8 @@ const toy = writeToyAni();
 describe('a NeuroChem ensemble', () => contract(toy));
 describe.each(ARCHITECTURES)('a random %s network', (architecture) => contract(randomModelFile(architecture)));
 describe.each(['ani2x-mini', 'peanut'])('the embedded %s', (model) => contract(model));
+describe('a Deep Potential', () => contract(modelFile(standardModel({ sel: [99, 99, 99] }))));
+describe('one that is blended with a table', () => contract(modelFile(blended(standardModel({ sel: [99, 99, 99] })))));
 describe('a sum', () => contract(`${toy}+dftd3`));
 describe.each(['dftd3', 'dftd3-bj-b3lyp'])('%s', (model) => contract(model));
 describe('dftd3-atm', () => contract('dftd3-atm', { periodic: false }));

@@ -1,13 +1,4 @@
-import {
-  chmodSync,
-  copyFileSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -30,12 +21,12 @@ export function writeFile(path, content) {
 
 export const temporaryFile = (name, content) => writeFile(join(temporaryFolder(), name), content);
 
-/** A writable copy of the files in a folder. */
-export function copyOf(folder) {
-  const copy = temporaryFolder();
-  for (const name of readdirSync(folder)) {
-    copyFileSync(join(folder, name), join(copy, name));
-    chmodSync(join(copy, name), 0o644);
+/** A writable copy of a folder. */
+export function copyOf(folder, copy = temporaryFolder()) {
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const [from, to] = [folder, copy].map((parent) => join(parent, entry.name));
+    if (entry.isDirectory()) copyOf(from, to);
+    else writeFile(to, readFileSync(from));
   }
   return copy;
 }

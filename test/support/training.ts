@@ -5,11 +5,24 @@ import { architectureSchema } from '../../src/calculators/networks/architecture.
 import { temporaryFile, temporaryFolder } from './files.js';
 import { randomNumbers } from './systems.js';
 
-export const ARCHITECTURES = ['peanut', 'peanut-dual', 'peanut-learned', 'peanut-mini', 'schnet', 'ani'];
+export const ARCHITECTURES = ['peanut', 'peanut-dual', 'peanut-learned', 'peanut-mini', 'schnet', 'ani', 'deepmd'];
 
 /** Settings that make an architecture small and quick. */
 export function small(architecture) {
   if (architecture === 'ani') return { architecture, hidden: [24, 16] };
+  if (architecture === 'deepmd') {
+    const part = {
+      sel: [70, 40, 40],
+      rcut: 4,
+      rcutSmth: 0.5,
+      neuron: [4, 8],
+      axisNeuron: 2,
+      resnetDt: false,
+      typeOneSide: true,
+    };
+    const descriptors = ['se_e2_a', 'se_e2_r'].map((type) => ({ ...part, type }));
+    return { architecture, typeMap: ['H', 'C', 'O'], descriptors, fitting: { neuron: [16, 16], resnetDt: true } };
+  }
   const common = { architecture, features: 16, cutoff: 4, rounds: architecture === 'peanut-mini' ? 1 : 2 };
   return architecture === 'schnet' ? common : { ...common, edgeWidth: 24, nodeWidths: [20], directionalWidth: 6 };
 }

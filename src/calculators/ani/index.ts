@@ -10,10 +10,11 @@ import { Scratch } from '../../kernels/scratch.js';
 import { instantiateKernels, type KernelSpace } from '../../kernels/wasm.js';
 import {
   localCalculator,
+  localOutputs,
+  nameOfFile,
   type Calculator,
   type PreparedModel,
   type PrepareOptions,
-  type Output,
 } from '../calculator.js';
 import { folderReader, readVerified, type ReadFile } from '../store/published.js';
 import { obtainModel } from '../store/store.js';
@@ -38,12 +39,10 @@ export async function prepare(
         readVerified(published, source, (read) => load(read, published.marker)),
       )
     : locating(name, () => load(folderReader(dirname(name)), basename(name)));
-  const outputs: Output[] = ['energy', 'atomicEnergies'];
-  if (ensemble.networks[0].length > 1) outputs.push('memberEnergies');
   return {
-    name: published?.name ?? basename(name).replace(/\.info$/i, ''),
+    name: published?.name ?? nameOfFile(name),
     elements: ensemble.aev.elements,
-    outputs: forces ? [...outputs, 'forces'] : outputs,
+    outputs: [...localOutputs(forces), ...(ensemble.networks[0].length > 1 ? (['memberEnergies'] as const) : [])],
     range: ensemble.aev.radialCutoff,
     checksum: published ? undefined : ensemble.sha256.slice(0, 16),
     data: { ...ensemble, aevAddress: locating(name, () => storeAev(space, ensemble.aev)) },

@@ -6,7 +6,14 @@ import { NetworkPacker } from '../../kernels/packing.js';
 import type { KernelSpace } from '../../kernels/wasm.js';
 import type { AniData } from '../ani/evaluator.js';
 import * as ani from '../ani/index.js';
-import { modelInfo, type Calculator, type Output, type PreparedModel, type PrepareOptions } from '../calculator.js';
+import {
+  localOutputs,
+  modelInfo,
+  type Calculator,
+  type Output,
+  type PreparedModel,
+  type PrepareOptions,
+} from '../calculator.js';
 import { searchFolder, userFolders } from '../store/locations.js';
 import { folderReader, readVerified } from '../store/published.js';
 import { obtainModel } from '../store/store.js';
@@ -42,11 +49,13 @@ export async function prepare(
   const networks = (isDispersion ? properties : anipbe0.networks).map((members) =>
     members.map((layers) => packer.pack(layers)),
   );
-  const outputs: Output[] = ['energy', 'atomicEnergies', isDispersion ? 'dispersionCoefficients' : 'memberEnergies'];
+  const outputs: Output[] = isDispersion
+    ? [...localOutputs(options.forces).filter((output) => output !== 'virial'), 'dispersionCoefficients']
+    : [...localOutputs(options.forces), 'memberEnergies'];
   return {
     name,
     elements: aev.elements,
-    outputs: options.forces ? [...outputs, 'forces'] : outputs,
+    outputs,
     range: aev.radialCutoff + (isDispersion ? CUTOFF : 0),
     checksum: sha256.slice(0, 16),
     data: { aev, selfEnergies, networks, aevAddress: storeAev(space, aev) },

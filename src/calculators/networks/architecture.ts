@@ -1,5 +1,6 @@
 // The architectures and their settings, as a training configuration and a model file state them.
 import { z } from 'zod';
+import { deepmdSchema } from '../deepmd/settings.js';
 import { HIGHEST_DEGREE } from './harmonics.js';
 
 const width = z.int().min(1).max(4096);
@@ -62,6 +63,7 @@ export const architectureSchema = z
       degree: z.int().min(0).max(HIGHEST_DEGREE).default(1),
     }),
     schnet,
+    deepmdSchema,
   ])
   .refine((model) => !('boundary' in model) || model.boundary < model.cutoff, 'boundary must be under cutoff')
   .refine(

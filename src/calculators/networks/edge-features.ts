@@ -20,6 +20,8 @@ export interface Gaussians {
 /** Beyond this many σ, a Gaussian is below float32 rounding. */
 const GAUSSIAN_REACH = 6;
 
+export const FLAT: Envelope = { value: () => 1, slope: () => 0 };
+
 export const cosineCutoff = (cutoff: number, height = 1): Envelope => ({
   value: (r) => 0.5 * height * (1 + Math.cos((Math.PI * r) / cutoff)),
   slope: (r) => ((-0.5 * height * Math.PI) / cutoff) * Math.sin((Math.PI * r) / cutoff),
@@ -57,9 +59,11 @@ export class EdgeFeatures {
     const fill = (values: Float32Array): void => {
       for (let edge = 0; 4 * edge < geometry.length; edge++) {
         const x = (geometry[4 * edge + 3] - first) * perSpacing;
-        const [low, high] = [Math.max(0, Math.ceil(x - GAUSSIAN_REACH)), x + GAUSSIAN_REACH];
+        const low = Math.max(0, Math.ceil(x - GAUSSIAN_REACH));
+        const high = Math.floor(x + GAUSSIAN_REACH);
         // Each Gaussian is the one before times a ratio, and each ratio is the one before over e.
-        let [value, ratio] = [Math.exp(-0.5 * (x - low) ** 2), Math.exp(x - low - 0.5)];
+        let value = Math.exp(-0.5 * (x - low) * (x - low));
+        let ratio = Math.exp(x - low - 0.5);
         for (let k = 0; k < count; k++) {
           const near = k >= low && k <= high;
           values[count * edge + k] = near ? value : 0;
@@ -128,7 +132,13 @@ export class EdgeFeatures {
 }
 
 /** Adds the forces of an energy with this slope along an edge, and this gradient across it. */
-function addForces(forces: Float64Array, edges: Edges, edge: number, slope: number, across?: Float64Array): void {
+export function addForces(
+  forces: Float64Array,
+  edges: Edges,
+  edge: number,
+  slope: number,
+  across?: Float64Array,
+): void {
   const { senders, receivers, geometry } = edges;
   for (let k = 0; k < 3; k++) {
     const gradient = slope * geometry[4 * edge + k] + (across ? across[k] : 0);

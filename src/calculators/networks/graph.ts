@@ -90,12 +90,16 @@ export function buildGraph(regions: readonly Region[], speciesOf: Uint8Array, cu
 
 /** The edges whose length is between two distances. */
 export function edgesBetween(edges: Edges, shortest: number, longest: number): Edges {
+  return edgesWhere(edges, (edge) => edges.geometry[4 * edge + 3] > shortest && edges.geometry[4 * edge + 3] < longest);
+}
+
+export function edgesWhere(edges: Edges, keep: (edge: number) => boolean): Edges {
   const [senders, receivers] = [edges.senders.slice(), edges.receivers.slice()];
   const [starts, geometry] = [new Int32Array(edges.starts.length), edges.geometry.slice()];
   let count = 0;
   for (let node = 0; node + 1 < starts.length; starts[++node] = count) {
     for (let edge = edges.starts[node]; edge < edges.starts[node + 1]; edge++) {
-      if (geometry[4 * edge + 3] <= shortest || geometry[4 * edge + 3] >= longest) continue;
+      if (!keep(edge)) continue;
       senders[count] = senders[edge];
       receivers[count] = node;
       for (let k = 0; k < 4; k++) geometry[4 * count + k] = geometry[4 * edge + k];

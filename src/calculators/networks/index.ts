@@ -1,8 +1,8 @@
 // Networks that train writes, and the two that ship in the package.
-import { basename } from 'node:path';
 import { checksumOf } from '../../core/checksum.js';
 import { InputError } from '../../core/errors.js';
 import { EV_PER_HARTREE } from '../../core/units.js';
+import { total } from '../../core/vectors.js';
 import { storeAev } from '../../kernels/aev.js';
 import type { EngineChoice } from '../../kernels/engines/engine.js';
 import { NetworkPacker, type DenseLayer } from '../../kernels/packing.js';
@@ -10,7 +10,14 @@ import type { KernelSpace } from '../../kernels/wasm.js';
 import { readNumpyArchive } from '../../parsers/numpy.js';
 import type { AniData } from '../ani/evaluator.js';
 import * as ani from '../ani/index.js';
-import { localCalculator, type Calculator, type PreparedModel, type PrepareOptions } from '../calculator.js';
+import {
+  localCalculator,
+  localOutputs,
+  nameOfFile,
+  type Calculator,
+  type PreparedModel,
+  type PrepareOptions,
+} from '../calculator.js';
 import { embeddedModelFile } from '../embedded.js';
 import { aevOf } from './ani.js';
 import type { AniSettings } from './architecture.js';
@@ -24,7 +31,9 @@ export function readNetwork(name: string): TrainedModel {
   if (!/\.npz$/i.test(name)) return readModelFile(embeddedModelFile(name) ?? name);
   const archive = readNumpyArchive(name);
   if (isSchnetpack(archive)) return readSchnetpack(archive, name);
-  throw new InputError(`${name} holds no SchNet weights under SchNetPack's names. Check that it is the right file.`);
+  throw new InputError(
+    `${name} is no model of sGDML, and holds no SchNet weights under SchNetPack's names. Check that it is the right file.`,
+  );
 }
 
 /** An ANI-style network as an ensemble of one, for the evaluator that skips empty descriptor blocks. */
@@ -68,11 +77,11 @@ export function prepare(name: string, space: KernelSpace, { forces = false }: Pr
   const trained = readNetwork(name);
   const { model, elements, approximates } = trained;
   return {
-    name: embeddedModelFile(name) ? name.toLowerCase() : basename(name).replace(/\.\w+$/, ''),
+    name: embeddedModelFile(name) ? name.toLowerCase() : nameOfFile(name),
     elements,
     approximates,
     checksum: checksumOf(JSON.stringify({ ...trained, weights: undefined }), ...trained.weights),
-    outputs: forces ? ['energy', 'atomicEnergies', 'forces'] : ['energy', 'atomicEnergies'],
+    outputs: localOutputs(forces),
     range: networkOf(trained).range,
     data: model.architecture === 'ani' ? asEnsemble(trained, model, space, forces) : shared(trained),
   };
@@ -86,16 +95,12 @@ export async function instantiate(
   const { data } = model;
   if ('aev' in data) return ani.instantiate({ ...model, data }, space, engine);
   const potential = await Potential.create(data, space, engine);
-  const { network, backend } = potential;
-  const variables = network.parameters.map(({ rows, columns }, i) => ({
-    value: backend.keep(data.weights[i], rows, columns),
-    tracked: false,
-  }));
+  const variables = potential.keep(data.weights);
   return localCalculator(model, (regions, request) =>
-    inPasses(regions, network, (part) => {
+    inPasses(regions, potential.network, (part) => {
       const { energies, forces } = potential.evaluate({ variables }, part, request?.forces ?? false);
       return energies.map((atomicEnergies, i) => ({
-        energy: atomicEnergies.reduce((sum, energy) => sum + energy, 0),
+        energy: total(atomicEnergies),
         atomicEnergies,
         forces: forces.at(i),
       }));

@@ -1,17 +1,13 @@
-// The model file: safetensors, with a description of the model as JSON in its metadata. docs/training.md describes it.
+// Networks in the model file.
 import { z } from 'zod';
 import { HEAVIEST_ELEMENT } from '../../core/elements.js';
 import { InputError } from '../../core/errors.js';
-import { readBytes, writeAtomically } from '../../core/files.js';
-import { formatSafetensors, parseSafetensors, type StoredArray } from '../../parsers/safetensors.js';
-import { checkShape, checkVersion } from '../../parsers/structured.js';
+import type { StoredArray } from '../../parsers/safetensors.js';
+import { checkShape } from '../../parsers/structured.js';
+import { readModelContainer, writeModelContainer } from '../model-container.js';
 import { architectureSchema } from './architecture.js';
 import type { Parameter } from './network.js';
 import { networkOf, type Definition } from './potential.js';
-
-export const MODEL_ENDING = '.dqm';
-const FORMAT_VERSION = 1;
-const METADATA_KEY = 'deepqm-model';
 
 export interface TrainedModel extends Definition {
   /** The model that labelled its training data, if it is a stand-in for one. */
@@ -57,13 +53,12 @@ export function parameterValues(
 }
 
 export function readModelFile(file: string): TrainedModel {
-  const { metadata, arrays } = parseSafetensors(readBytes(file), file, METADATA_KEY, 'a model that train wrote');
-  checkVersion(metadata, FORMAT_VERSION, file, 'a model that train wrote');
+  const { metadata, arrays } = readModelContainer(file);
   const definition = checkShape(definitionSchema, metadata, file);
   return { ...definition, weights: parameterValues(networkOf(definition).parameters, arrays, file) };
 }
 
 export function writeModelFile(file: string, { weights, ...definition }: TrainedModel): void {
   const arrays = new Map(storedArrays(networkOf(definition).parameters, weights));
-  writeAtomically(file, ...formatSafetensors(METADATA_KEY, { formatVersion: FORMAT_VERSION, ...definition }, arrays));
+  writeModelContainer(file, definition, arrays);
 }

@@ -34,7 +34,7 @@ function inSlabs({ system, centres }: Region, range: number, evaluate: (region: 
 
 export function inPasses(
   regions: readonly Region[],
-  { passAtoms, range }: Network,
+  { passAtoms, range }: Pick<Network, 'passAtoms' | 'range'>,
   evaluate: (regions: readonly Region[]) => Evaluation[],
 ): Evaluation[] {
   return inGroups(regions, ({ centres }) => centres.length, Math.min(passAtoms, MOST_CENTRES)).flatMap((group) =>

@@ -6,6 +6,7 @@ import type { Backend } from '../../kernels/tensors/backend.js';
 import { Tape, type Variable } from '../../kernels/tensors/tape.js';
 import { instantiateKernels, type KernelSpace } from '../../kernels/wasm.js';
 import type { Region } from '../calculator.js';
+import { deepmdNetwork } from '../deepmd/network.js';
 import { aniNetwork } from './ani.js';
 import type { Architecture } from './architecture.js';
 import { speciesTable, type Network, type Pass, type Workspace } from './network.js';
@@ -28,6 +29,7 @@ export interface Weights {
 
 export function networkOf({ model, elements }: Pick<Definition, 'model' | 'elements'>): Network {
   if (model.architecture === 'ani') return aniNetwork(model, elements);
+  if (model.architecture === 'deepmd') return deepmdNetwork(model, elements);
   return model.architecture === 'schnet' ? schnetNetwork(model, elements) : peanutNetwork(model, elements);
 }
 
@@ -47,6 +49,14 @@ export class Potential {
   static async create(definition: Definition, space: KernelSpace, engine: EngineChoice): Promise<Potential> {
     const [kernels, scratch] = [instantiateKernels(space), new Scratch(space)];
     return new Potential(definition, await createBackend(engine, space, kernels, scratch), { space, kernels, scratch });
+  }
+
+  /** Puts trained weights on the back end for good. */
+  keep(weights: readonly Float32Array[]): Variable[] {
+    return this.network.parameters.map(({ rows, columns }, i) => ({
+      value: this.backend.keep(weights[i], rows, columns),
+      tracked: false,
+    }));
   }
 
   /** The regions' atomic energies in one pass, and if asked their forces. */

@@ -1,10 +1,8 @@
 // SchNet: Schütt et al., J. Chem. Phys. 148 (2018) 241722.
 import type { SchnetSettings } from './architecture.js';
-import { cosineCutoff, EdgeFeatures, type Envelope } from './edge-features.js';
+import { cosineCutoff, EdgeFeatures, FLAT } from './edge-features.js';
 import { buildGraph, edgesInto } from './graph.js';
 import { Layers, speciesTable, type Network } from './network.js';
-
-const HARD_CUTOFF: Envelope = { value: () => 1, slope: () => 0 };
 
 export function schnetNetwork(settings: SchnetSettings, elements: readonly number[]): Network {
   const { cutoff, rounds, features, gaussians } = settings;
@@ -16,7 +14,7 @@ export function schnetNetwork(settings: SchnetSettings, elements: readonly numbe
     update: layers.stack(`round.${round}.update`, [features, features, features], 'softplus'),
   }));
   const readout = layers.stack('readout', [features, features >> 1, 1], 'softplus', { dropout: true, lastGain: 0.1 });
-  const envelope = settings.envelope === 'hard' ? HARD_CUTOFF : cosineCutoff(cutoff);
+  const envelope = settings.envelope === 'hard' ? FLAT : cosineCutoff(cutoff);
 
   const speciesOf = speciesTable(elements);
   return {

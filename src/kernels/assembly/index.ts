@@ -7,3 +7,4 @@ export { denseStrip } from './dense';
 export { celu, celuBackward, clear, dense, listActiveQuads, packWeights, readout, readoutBackward } from './dense';
 export { activate, activateBackward, gatherRows, matmul, multiply, productBlock, scale, scatterRows } from './tensor';
 export { putInTile, takeFromTile, transpose } from './tensor';
+export { dotProducts } from './float64';

@@ -25,6 +25,8 @@ export interface Backend<T extends Tensor = Tensor> {
   /** The elements, valid until the scope ends. */
   read(x: T): Float32Array;
 
+  /** The same elements, and perhaps the same memory, in rows of another length. */
+  reshape(x: T, rows: number, columns: number): T;
   transpose(x: T): T;
   matmul(a: T, b: T, into?: T): T;
   /** aᵀ·b */

@@ -35,6 +35,10 @@ export class KernelBackend implements Backend<Matrix> {
     return new Float32Array(this.space.memory.buffer, x.address, sizeOf(x));
   }
 
+  reshape({ address }: Matrix, rows: number, columns: number): Matrix {
+    return { rows, columns, address };
+  }
+
   transpose(x: Matrix): Matrix {
     const out = this.empty(x.columns, x.rows);
     this.kernels.transpose(x.rows, x.columns, x.address, out.address);

@@ -53,6 +53,12 @@ export class Tape {
     });
   }
 
+  reshape(x: Variable, rows: number, columns: number): Variable {
+    return this.record(this.backend.reshape(x.value, rows, columns), [x], undefined, (gradient) =>
+      this.hand(x, this.backend.reshape(gradient, x.value.rows, x.value.columns)),
+    );
+  }
+
   /** a + factor·b */
   add(a: Variable, b: Variable, factor = 1): Variable {
     const { backend } = this;

@@ -33,6 +33,10 @@ class TfjsBackend implements Backend<Matrix> {
     return data?.dataSync<'float32'>() ?? new Float32Array();
   }
 
+  reshape(x: Matrix, rows: number, columns: number): Matrix {
+    return this.apply(rows, columns, [x], (a) => this.tf.reshape(a, [rows, columns]));
+  }
+
   transpose(x: Matrix): Matrix {
     return this.apply(x.columns, x.rows, [x], (a) => this.tf.transpose(a));
   }
