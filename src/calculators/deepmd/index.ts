@@ -156,7 +156,9 @@ export async function instantiate(
     return { energy: total(atomicEnergies), atomicEnergies, forces };
   };
   const calculator = localCalculator(model, (regions, request) =>
-    inPasses(regions, { passAtoms: 0, range: data.range }, ([region]) => [one(region, request?.forces)]),
+    inPasses(regions, { passAtoms: 0, range: data.range }, (part) =>
+      part.map((region) => one(region, request?.forces)),
+    ),
   );
   if (!data.perAtom) return calculator;
   const count = data.aparam.length / Math.max(...networksOf(data.term).map(({ atomic }) => atomic.average.length));

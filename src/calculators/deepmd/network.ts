@@ -173,6 +173,7 @@ export function deepmdNetwork(
         for (const environment of environments) environment.addForces(byNode);
         return graph.byRegion(byNode);
       };
+      if (energies.length === 0) energies.push(constant(pass, 0, 1, () => 0));
       return { outputs: energies.reduce((sum, part) => tape.add(sum, part)), forces };
     },
   };
