@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import yargs from 'yargs';
 import { formatXyz } from '../dist/parsers/xyz.js';
 import { loadAddon } from '../dist/kernels/engines/native.js';
+import { timeCampaign } from './campaign.js';
 import { writeDistinctFrames, writeTenfoldFrames } from './frames.js';
 import { timeCommand, timePeer, type Measurement } from './measure.js';
 import { ligandOf, openCase, secondsPerStep, timeStages, type Stages } from './stages.js';
@@ -20,12 +21,14 @@ const defaults = tutorial
     }
   : { frames: 'fixtures/ethanol/frames', index: 'fixtures/ethanol/index.ndx', groups: ['2', '4'] };
 
+const PARTS = ['processes', 'campaigns', 'stages'];
 const options = yargs(process.argv.slice(2))
   .options({
     frames: { default: defaults.frames, describe: 'A folder of PDB frames' },
     index: { default: defaults.index, coerce: (path: string) => resolve(path) },
     groups: { type: 'string', array: true, nargs: 2, default: defaults.groups },
     models: { type: 'string', array: true, default: ['ani2x', 'dftd3'] },
+    parts: { type: 'string', array: true, choices: PARTS, default: PARTS },
     workers: { default: 2 },
     count: { default: 1000, describe: 'Frames for run; the slower cases get a tenth' },
     peer: {
@@ -71,20 +74,23 @@ const fewer = Math.ceil(count / 10);
 const fixed = (value: number | undefined, digits = 1): string => value?.toFixed(digits) ?? '?';
 const total = ({ times }: Stages): number => [...times.values()].reduce((sum, ms) => sum + ms);
 
+const common = ['-n', index, '--group1', groups[0], '--group2', groups[1], '--models', ...models];
+
 function timeRun(frameCount: number, engine = 'auto', threads = workers): Measurement {
-  const input = ['-f', folderOf(frameCount), '-n', index, '--group1', groups[0], '--group2', groups[1]];
-  return timeCommand([
-    'run',
-    ...input,
-    '--models',
-    ...models,
-    '-j',
-    threads,
-    '--engine',
-    engine,
-    '-o',
-    join(scratch, 'out'),
-  ]);
+  const output = ['--force', '-o', join(scratch, 'out')];
+  return timeCommand(['run', '-f', folderOf(frameCount), ...common, '-j', threads, '--engine', engine, ...output]);
+}
+
+function campaigns(): void {
+  console.log('\nCampaigns of one frame for each entry');
+  const together = timeRun(count);
+  for (const entries of [fewer, count]) {
+    const { seconds, peakMegabytes } = timeCampaign(folderOf(count), entries, scratch, [...common, '-j', workers]);
+    console.log(`${entries} entries: ${fixed(seconds, 2)} s, ${fixed(peakMegabytes, 0)} MB`);
+    if (entries !== count) continue;
+    const overhead = (1000 * (seconds - together.seconds)) / count;
+    console.log(`Each entry takes ${fixed(overhead)} ms more than its frame does in one run of all`);
+  }
 }
 
 function wholeProcesses(): void {
@@ -114,7 +120,7 @@ function wholeProcesses(): void {
   report('run, wasm', count, loadAddon() ? timeRun(count, 'wasm') : main);
   report('run, tfjs', fewer, timeRun(fewer, 'tfjs'));
   const positional = [workers, ...models, folderOf(fewer), 'frame', 0, fewer, index, ...groups, 0.01, 1];
-  report('sp_grouped_multi_mol', fewer, timeCommand(['sp_grouped_multi_mol', ...positional]));
+  report('sp_grouped_multi_mol', fewer, timeCommand(['sp_grouped_multi_mol', ...positional, '--force']));
   report('run, median of five', 1, singles.sort((a, b) => a.seconds - b.seconds)[2]);
   for (const frameCount of [10, fewer]) report('run', frameCount, timeRun(frameCount));
   const alone = timeRun(count, 'auto', 1);
@@ -175,8 +181,9 @@ async function stages(): Promise<void> {
 try {
   console.log(`${cpus()[0].model} (${loadAddon()?.instructionSet ?? 'no native engine'}), Node ${process.version}`);
   console.log(`${workers} workers, ${models.join(' ')}, ${options.frames}`);
-  wholeProcesses();
-  await stages();
+  if (options.parts.includes('processes')) wholeProcesses();
+  if (options.parts.includes('campaigns')) campaigns();
+  if (options.parts.includes('stages')) await stages();
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

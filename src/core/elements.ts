@@ -64,9 +64,9 @@ export function bondingRadius(number: number): number {
 
 /** The formula in Hill order, such as C2H6O. Sites are left out, and unknown atoms appear as "?". */
 export function formula(numbers: Iterable<number>): string {
-  const counts = new Map<string, number>();
-  for (const number of numbers)
-    if (isAtom(number)) counts.set(elementSymbol(number), (counts.get(elementSymbol(number)) ?? 0) + 1);
+  const tally = new Int32Array(ALTERNATE_LOCATION);
+  for (const number of numbers) if (isAtom(number)) tally[number]++;
+  const counts = new Map([...tally].flatMap((count, number) => (count > 0 ? [[elementSymbol(number), count]] : [])));
   const rank = (symbol: string): string =>
     counts.has('C') && (symbol === 'C' || symbol === 'H') ? ` ${symbol}` : symbol;
   return [...counts]

@@ -2,7 +2,7 @@
 import { bondedNeighbours } from '../core/bonds.js';
 import { CARBON, isAtom, isMetal, NITROGEN, OXYGEN } from '../core/elements.js';
 import { counted } from '../core/errors.js';
-import { atomMask, distanceSquared, subsystem, type AtomIndices, type System } from '../core/system.js';
+import { atomMask, atomRange, distanceSquared, subsystem, type AtomIndices, type System } from '../core/system.js';
 import { describeAtom, netCharge, type Topology } from '../core/topology.js';
 
 /** A carbon with two bonds is straight, and one with three is flat, unless hydrogens are missing. In degrees. */
@@ -37,7 +37,7 @@ export function missingHydrogens(topology: Topology, positions: Float64Array, at
 
 export function cutBonds(topology: Topology, bonds: Int32Array, group: AtomIndices, label: string): string | undefined {
   const inside = atomMask(group, topology.numbers.length);
-  const cut = Array.from(bonds.keys()).filter(
+  const cut = atomRange(0, bonds.length).filter(
     (at) => inside[bonds[at]] && !inside[bonds[at ^ 1]] && isAtom(topology.numbers[bonds[at ^ 1]]),
   );
   if (cut.length === 0) return undefined;

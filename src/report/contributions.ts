@@ -26,6 +26,14 @@ export interface Contribution extends Pick<Site, 'kind' | 'name'> {
   readonly kcal: number;
 }
 
+const field = (text: string, width: number): string =>
+  text
+    .replace(/[^ -~]/g, '?')
+    .slice(0, width)
+    .padEnd(width);
+const number = (value: number, width: number, decimals: number): string =>
+  value.toFixed(decimals).slice(0, width).padStart(width);
+
 function formatPdb({ frames, job: { recipe, sites } }: Leg, values: Float64Array): string {
   const { topology, watch } = recipe;
   const frame = readFrame(frames[0]);
@@ -37,33 +45,29 @@ function formatPdb({ frames, job: { recipe, sites } }: Leg, values: Float64Array
     ),
   );
   const [inLigand, chainOf] = [atomMask(watch.ligand, topology.numbers.length), chainLetters(recipe)];
-  const field = (text: string, width: number): string =>
-    text
-      .replace(/[^ -~]/g, '?')
-      .slice(0, width)
-      .padEnd(width);
-  const number = (value: number, width: number, decimals: number): string =>
-    value.toFixed(decimals).slice(0, width).padStart(width);
-
-  const lines = [...new Set(atoms.toSorted())].flatMap((atom) => {
-    const [site, near] = [sites.owners[atom], touching.has(topology.residues[atom])];
+  const lines = ['REMARK    B-factors are the contribution of each ligand atom and of each residue, in kcal/mol'];
+  // The columns before and after the coordinates are the same for all atoms of a site within a residue.
+  let [lastSite, lastResidue, before, after] = [-1, -1, '', ''];
+  for (const atom of new Set(atoms.toSorted())) {
+    const [site, residue] = [sites.owners[atom], topology.residues[atom]];
     const isSolvent = sites.list[site].kind === 'solvent';
-    if (isSolvent && !near) return [];
+    if (isSolvent && !touching.has(residue)) continue;
+    if (site !== lastSite || residue !== lastResidue) {
+      const [, id = '', insertion = ''] = /^(-?\d*)(.?)/.exec(topology.residueIds[atom]) ?? [];
+      const segment = SEGMENTS[inLigand[atom] ? 'ligand' : touching.has(residue) ? 'pocket' : 'rest'];
+      before = `${field(topology.residueNames[atom] || 'UNK', 4)}${field(chainOf(atom), 1)}${number(Number(id) % 10000, 4, 0)}${field(insertion, 1)}   `;
+      after = `  1.00${number(isSolvent ? 0 : values[site], 6, 2)}      ${field(segment, 4)}`;
+      [lastSite, lastResidue] = [site, residue];
+    }
     const [symbol, name] = [elementSymbol(topology.numbers[atom]), topology.names[atom]];
-    const [, id = '', insertion = ''] = /^(-?\d*)(.?)/.exec(topology.residueIds[atom]) ?? [];
-    return [
-      `${inLigand[atom] || isSolvent ? 'HETATM' : 'ATOM  '}${number((atom + 1) % 100000, 5, 0)} ` +
-        `${field(name.length < 4 && symbol.length === 1 ? ` ${name}` : name, 4)} ${field(topology.residueNames[atom] || 'UNK', 4)}` +
-        `${field(chainOf(atom), 1)}${number(Number(id) % 10000, 4, 0)}${field(insertion, 1)}   ` +
-        `${[0, 1, 2].map((k) => number(frame.positions[3 * atom + k], 8, 3)).join('')}  1.00${number(isSolvent ? 0 : values[site], 6, 2)}      ` +
-        `${field(SEGMENTS[inLigand[atom] ? 'ligand' : near ? 'pocket' : 'rest'], 4)}${symbol.padStart(2)}`,
-    ];
-  });
-  return [
-    'REMARK    B-factors are the contribution of each ligand atom and of each residue, in kcal/mol',
-    ...lines,
-    'END\n',
-  ].join('\n');
+    const coordinate = (k: number): string => number(frame.positions[3 * atom + k], 8, 3);
+    lines.push(
+      `${inLigand[atom] || isSolvent ? 'HETATM' : 'ATOM  '}${String((atom + 1) % 100000).padStart(5)} ` +
+        `${field(name.length < 4 && symbol.length === 1 ? ` ${name}` : name, 4)} ` +
+        `${before}${coordinate(0)}${coordinate(1)}${coordinate(2)}${after}${symbol.padStart(2)}`,
+    );
+  }
+  return `${lines.join('\n')}\nEND\n`;
 }
 
 /** `shares` holds each model's mean for each site, in eV. Only the formula's mean energies can be shared out. */
