@@ -40,7 +40,10 @@ function matchRuns(
   const matched = new Map<string, StoredRun[]>();
   for (const path of new Set(paths)) {
     const [run, full] = [openRun(path), resolve(path)];
-    const name = [basename(full), splitName(full).stem, basename(dirname(full))].map(lookUp).find(Boolean);
+    const [name, other] = new Set(
+      [basename(full), splitName(full).stem, basename(dirname(full))].flatMap((text) => lookUp(text) ?? []),
+    );
+    if (other) log.warn(`${path} is taken as ${name}, but is also named like ${other}. If it is that, rename it.`);
     if (name) matched.set(name, [...(matched.get(name) ?? []), run]);
     else log.note(`${path} is left out: ${file} has no value under its name.`);
   }

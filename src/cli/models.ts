@@ -3,7 +3,7 @@ import { addModels, fetchModel, listModels, type ModelStatus } from '../index.js
 import { observed } from './terminal.js';
 
 function print({ name, status, folder = '' }: ModelStatus): void {
-  console.log(`${name.padEnd(10)}${status.padEnd(10)}${folder}`.trimEnd());
+  console.log(`${name.padEnd(12)}${status.padEnd(10)}${folder}`.trimEnd());
 }
 
 export function modelsCommand(parser: Argv): void {

@@ -1,10 +1,11 @@
 // A campaign's list of simulations, as a table or as YAML. docs/campaigns.md describes both.
+import { isUtf8 } from 'node:buffer';
 import { dirname, resolve } from 'node:path';
 import { InputError, listInWords, quote } from '../core/errors.js';
 import { isValueHeading, measurementsIn, type ExperimentOptions } from './experiment.js';
 import { isMap, readYaml } from './structured.js';
 import { parseTable, type Table } from './table.js';
-import { readText } from './text.js';
+import { readText, readTextBytes } from './text.js';
 
 const FILES = ['topology', 'index', 'freeTopology', 'freeIndex'] as const;
 const FILE_LISTS = ['frames', 'freeFrames'] as const;
@@ -43,9 +44,15 @@ function yamlTable(file: string): Table {
     );
   const records = entries.map((entry: unknown, i) => {
     const pairs = isMap(entry) ? Object.entries({ ...defaults, ...entry }) : [];
-    if (pairs.length === 0 || pairs.some(([, value]) => [value ?? ''].flat().some((item) => typeof item !== 'string')))
-      throw new InputError(`${file}, entry ${i + 1}: write keys with plain values, such as "ligand: ejm_31".`);
-    return new Map(pairs.map(([key, value]) => [fieldOf(key) ?? key, [value ?? ''].flat().join('\n').trim()]));
+    const fault = `${file}, entry ${i + 1}: write keys with plain values, such as "ligand: ejm_31".`;
+    if (pairs.length === 0) throw new InputError(fault);
+    return new Map(
+      pairs.map(([key, value]) => {
+        const items: unknown[] = [value ?? ''].flat();
+        if (!items.every((item) => typeof item === 'string')) throw new InputError(fault);
+        return [fieldOf(key) ?? key, items.join('\n').trim()];
+      }),
+    );
   });
   const header = [...new Set(records.flatMap((record) => [...record.keys()]))];
   const rows = records.map((record, i) => ({ line: i + 1, cells: header.map((key) => record.get(key) ?? '') }));
@@ -86,6 +93,8 @@ export function readManifest(
   const table = /\.(ya?ml|json)$/i.test(file)
     ? yamlTable(file)
     : parseTable(readText(file), file, (cell) => fieldOf(cell) === 'frames', 2);
+  if (!isUtf8(readTextBytes(file)))
+    log.warn(`${file} is not UTF-8, and is read as Latin-1. If its names come out wrong, save it as UTF-8.`);
   const fields = table?.header.map(fieldOf) ?? [];
   if (!table || table.rows.length === 0 || !fields.includes('ligand') || !fields.includes('frames'))
     throw new InputError(

@@ -192,8 +192,9 @@ export function fitToModels(
     );
     if (options.totals) checkCovered(topology, shell?.solute ?? (pocket ? watch.ligand : pair.atoms), models);
   });
-  if (recipe.chargeWarning && models.some((model) => !model.takesCharge && Number.isFinite(model.range)))
+  const charged = models.some(({ takesCharge }) => takesCharge);
+  if (recipe.chargeWarning && (!charged || models.some(({ range }) => Number.isFinite(range))))
     log.warn(recipe.chargeWarning);
-  if (!models.some(({ takesCharge }) => takesCharge)) return recipe;
+  if (!charged) return recipe;
   return { ...recipe, electrons: locating(file, () => planElectrons(recipe, options, log)) };
 }

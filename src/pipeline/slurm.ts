@@ -59,7 +59,7 @@ export function resourceFlags({
 
 function call(program: string, args: readonly string[], cwd?: string): string {
   const { error, status, stdout, stderr } = spawnSync(program, args, { cwd, encoding: 'utf8', maxBuffer: 1 << 28 });
-  if ((error as NodeJS.ErrnoException | undefined)?.code === 'ENOENT')
+  if (error && 'code' in error && error.code === 'ENOENT')
     throw new InputError(
       `Slurm's ${program} is not on the path. Run this on a login node, or see the jobs with --dry-run.`,
     );

@@ -11,7 +11,7 @@ import { expectWithin } from '../support/systems.js';
 
 describe('a campaign', () => {
   const [names, experiment] = [
-    ['a', 'b', 'c', 'd', 'e'],
+    ['x', 'y', 'c', 'd', 'e'],
     [-5, -7.5, -6, -9, ''],
   ];
   const manifest = manifestOf(names, { experiment });
@@ -49,6 +49,14 @@ describe('a campaign', () => {
     expect(result.fit).toMatchObject({ gamma, weights });
     const { deltaG, fitted } = result.ranking.find(({ ligand }) => ligand === 'e');
     expectWithin(fitted, gamma + (weights.toy * (deltaG.mean + 5.111)) / 0.127, 1e-9);
+  });
+
+  test('fit warns of a replica that is named like another compound', () => {
+    const table = temporaryFile('x.csv', 'name,dG (kcal/mol)\nx,-5\ny,-7\nc,-6\nd,-9\nb,-4\n');
+    const runs = [...names.map((name) => join(output, 'runs', name, 'a')), join(output, 'runs/x/b')];
+    expect(fit({ runs, experiment: table, output: temporaryFolder() }).warnings).toContainEqual(
+      expect.stringMatching(/is taken as b, but is also named like x/),
+    );
   });
 
   test('keeps every field of the first format', () => {
@@ -97,6 +105,14 @@ test('awkward names stay text in CSV and HTML, and get folders of their own insi
 describe('a manifest', () => {
   const read = (name, text, warn = () => {}) => readManifest(temporaryFile(name, text), {}, { warn, note: () => {} });
   const bare = ({ entries, measured }) => JSON.stringify([entries, [...measured]]).replace(/"\/[^"]*\//g, '"');
+
+  test('that is not UTF-8 gets a warning', () => {
+    const warnings = [];
+    const { entries } = read('m.csv', Buffer.from('ligand,frames\nné,a.xtc\n', 'latin1'), (text) =>
+      warnings.push(text),
+    );
+    expect([entries[0].ligand, warnings]).toEqual(['né', [expect.stringMatching(/read as Latin-1/)]]);
+  });
 
   test('is the same in CSV and YAML', () => {
     const csv = read('m.csv', 'Ligand;Frames;Group 1;Ki (nM)\n007;a.xtc|b.xtc;1;1000\n007;c.xtc;1;\n');

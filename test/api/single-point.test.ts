@@ -15,7 +15,8 @@ const argon = {
 
 test('the library exports what it promises, and no more', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'DEEPQM_MODES InputError addModels demo estimators fetchModel fit info lie listModels loadModel report run runDeepqm singlePoint',
+    'DEEPQM_MODES InputError addModels campaign campaignStatus conformers demo estimators fetchModel fit info learningCurve lie ' +
+      'listModels loadModel md merge optimize report run runCampaignJob runDeepqm singlePoint submitCampaign train vibrations view',
   );
 });
 

@@ -24,12 +24,13 @@ test('run prints the summary on stdout, and progress on stderr', async () => {
   expect(stderr).toMatch(/8\/8 frames/);
 });
 
-test('without ANI-2x, demo reports D3 alone and says how to get the weights', async () => {
+test('without ANI-2x, demo gives a free energy from ani2x-mini, and says how to get the weights', async () => {
   const { code, stdout, stderr, cwd } = await deepqm(['demo']);
   expect(code).toBe(0);
   expect(stdout).toMatch(/dftd3/);
-  expect(stdout).not.toMatch(/Binding energy/);
-  expect(stderr).toMatch(/D3 alone.*models fetch ani2x/);
+  expect(stdout).toMatch(/ani2x-mini \(~ ANI-2x\)[^]*Binding energy/);
+  expect(stderr).toMatch(/models fetch ani2x[^]*only approximates ANI-2x/);
+  expect(readText(join(cwd, 'deepqm-demo/report.html'))).toMatch(/only approximates ANI-2x/);
   expect(readCsv(join(cwd, 'deepqm-demo/energies.csv')).length).toBeGreaterThan(5);
 });
 

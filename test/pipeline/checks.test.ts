@@ -191,7 +191,7 @@ test('info describes the frames, elements, groups and models', async () => {
     atomCount: 9,
     formula: 'C2H6O',
     charge: 0,
-    models: ['ani2x', 'ani1x', 'ani1ccx', 'dftd3'],
+    models: ['ani2x', 'ani1x', 'ani1ccx', 'anipbe0', 'mlxdm', 'ani2x-mini', 'peanut', 'dftd3'],
   });
   expect(result.models[0]).toEqual({ name: 'ani2x', present: false, lacks: ['Na'] });
   expect((await deepqm(['info', brine('md.xtc'), brine('md.tpr')])).stdout).toMatch(
