@@ -14,6 +14,7 @@ import { atomRange, joinSystems, subsystem, type AtomIndices, type System } from
 import { lbfgs } from '../../src/dynamics/lbfgs.js';
 import { formatExample } from '../../src/parsers/xyz-examples.js';
 import { openSimulation, type Simulation } from './snapshots.js';
+import { clashes, pickWith, variantOf } from './variants.js';
 
 /** Examples with a larger force component, in eV/Å, are further out than any optimisation goes. */
 const STRONGEST_FORCE = 30;
@@ -21,7 +22,7 @@ const STRONGEST_FORCE = 30;
 const [scratch, ...chosen] = process.argv.slice(2);
 const [teacher] = await instantiateModels(await prepareModels(['ani2x'], { forces: true }));
 let random = seededRandom(0);
-const pick = <Item>(items: ArrayLike<Item>): Item => items[Math.floor(items.length * random())];
+const pick = <Item>(items: ArrayLike<Item>): Item => pickWith(random, items);
 
 const listed = (role: string): string[] =>
   readFileSync(join(scratch, 'molecules.txt'), 'utf8')
@@ -125,6 +126,50 @@ function cluster(simulation: Simulation): Example[] {
   return random() < 0.12 ? withForces(relaxed(piece, 5 + 20 * random())) : distorted(piece, 0.1);
 }
 
+const jittered = ({ numbers, positions }: System, deviation: number, normal = normalRandom(random)): System => ({
+  numbers,
+  positions: positions.map((x) => x + deviation * normal()),
+});
+
+/** A variant of a molecule where it sits, without the residues that are in its way. Bond lengths vary too. */
+function variantAgainst(
+  simulation: Simulation,
+  molecule: AtomIndices,
+  others: AtomIndices,
+  library: readonly System[],
+): Example[] {
+  const { topology, neighbours } = simulation;
+  const system = simulation.around(pick(spaced(simulation, 4)), molecule[0]);
+  const variant = variantOf(subsystem(system, molecule), library, random);
+  const joined = joinSystems(system, variant);
+  const own = atomRange(system.numbers.length, joined.numbers.length);
+  const near = atomsWithin(joined.positions, others, own, 2 * teacher.range).filter((atom) => !molecule.includes(atom));
+  const blocking = atomsWithin(joined.positions, near, own, 3.5).filter((atom) =>
+    own.some((other) => clashes(joined, atom, other)),
+  );
+  const kept = new Set(near.map((atom) => topology.residues[atom]));
+  for (const atom of blocking) kept.delete(topology.residues[atom]);
+  const [partner, deviation] = [
+    capped(
+      system,
+      others.filter((atom) => kept.has(topology.residues[atom])),
+      neighbours,
+    ),
+    0.04 * random(),
+  ];
+  return interfaceExample(jittered(variant, deviation), jittered(partner, deviation));
+}
+
+/** Each training molecule and ligand on its own. */
+async function libraryOf(): Promise<System[]> {
+  const library: System[] = [];
+  for await (const run of simulations([...listed('training'), ...below('tyk2')])) {
+    const [molecule] = solutesOf(run);
+    library.push(subsystem(run.around(run.frameCount - 1, molecule[0]), molecule));
+  }
+  return library;
+}
+
 async function* hydration(role: string): AsyncGenerator<Example> {
   for await (const run of simulations(listed(role)))
     for (const frame of spaced(run, 4)) yield* against(run, frame, solutesOf(run)[0], run.atoms);
@@ -161,6 +206,26 @@ const SETS: Record<string, () => AsyncGenerator<Example>> = {
   async *clusters() {
     for await (const run of simulations(below('mixture'))) for (let i = 0; i < 1500; i++) yield* cluster(run);
     for await (const run of simulations(below('tyk2'))) for (let i = 0; i < 60; i++) yield* cluster(run);
+  },
+  async *variants() {
+    const library = await libraryOf();
+    for await (const run of simulations(listed('training')))
+      for (let i = 0; i < 6; i++) yield* variantAgainst(run, solutesOf(run)[0], run.atoms, library);
+    for await (const run of simulations([...below('mixture'), ...below('tyk2')])) {
+      const [solutes, partners] = [solutesOf(run), [run.atoms, ofKind(run, 'protein', 'other')]];
+      for (let i = 0; i < 3 * solutes.length + 80; i++)
+        yield* variantAgainst(run, pick(solutes), pick(partners), library);
+    }
+  },
+  async *'relaxed-variants'() {
+    const library = await libraryOf();
+    for (let i = 0; i < 2000; i++) {
+      const start = variantOf(pick(library), library, random);
+      const minimum = relaxed(start, 15);
+      yield* [start, minimum, ...[0.01, 0.025, 0.05].map((deviation) => jittered(minimum, deviation))].flatMap(
+        withForces,
+      );
+    }
   },
 };
 

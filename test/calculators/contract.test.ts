@@ -35,20 +35,20 @@ const moved = (system, move) => ({
 });
 const turn = ([x, y, z]) => [(2 * x - y + 2 * z) / 3, (2 * x + 2 * y - z) / 3, (-x + 2 * y + 2 * z) / 3];
 
-function expectForcesAreSlopes(calculator, system) {
+function expectForcesAreSlopes(calculator, system, h) {
   const { forces } = calculator.evaluate(system, { forces: true });
   for (const seed of [1, 2, 3]) {
     const random = randomNumbers(seed);
     const direction = system.positions.map(() => random() - 0.5);
     const at = (step) =>
       calculator.evaluate({ ...system, positions: system.positions.map((x, i) => x + step * direction[i]) }).energy;
-    const slope = (8 * (at(0.01) - at(-0.01)) - (at(0.02) - at(-0.02))) / 0.12;
+    const slope = (8 * (at(h) - at(-h)) - (at(2 * h) - at(-2 * h))) / (12 * h);
     const work = forces.reduce((sum, force, i) => sum + force * direction[i], 0);
     expectWithin(-work, slope, 1e-3 * Math.hypot(...forces) + 5e-5);
   }
 }
 
-function contract(model, { periodic = true } = {}) {
+function contract(model, { periodic = true, step = 0.01 } = {}) {
   const system = solvated(5);
   let calculator, result;
   beforeAll(async () => {
@@ -87,7 +87,7 @@ function contract(model, { periodic = true } = {}) {
     expectWithin(other.forces, vectorsOf(result.forces).reverse(), 1e-4);
   });
 
-  test('has forces that are the slope of the energy', () => expectForcesAreSlopes(calculator, system));
+  test('has forces that are the slope of the energy', () => expectForcesAreSlopes(calculator, system, step));
 
   test('is smooth where an atom leaves its range', () => {
     const edge = Math.min(calculator.range, 95 * 0.529177);
@@ -141,7 +141,7 @@ function contract(model, { periodic = true } = {}) {
     const [one, two] = [cell, doubled].map((each) => calculator.evaluate(each, { forces: true }));
     expectWithin(two.energy, 2 * one.energy, 1e-4);
     expectWithin(two.forces, [...one.forces, ...one.forces], 1e-3);
-    expectForcesAreSlopes(calculator, cell);
+    expectForcesAreSlopes(calculator, cell, step);
     if (!calculator.outputs.includes('virial')) return;
     const scaled = (factor) =>
       calculator.evaluate({
@@ -158,7 +158,9 @@ function contract(model, { periodic = true } = {}) {
 const toy = writeToyAni();
 describe('a NeuroChem ensemble', () => contract(toy));
 describe.each(ARCHITECTURES)('a random %s network', (architecture) => contract(randomModelFile(architecture)));
-describe.each(['ani2x-mini', 'peanut'])('the embedded %s', (model) => contract(model));
+// A single trained CELU network bends more sharply than an ensemble, so its differences need a shorter step.
+describe('the embedded ani2x-mini', () => contract('ani2x-mini', { step: 0.002 }));
+describe('the embedded peanut', () => contract('peanut'));
 describe('a Deep Potential', () => contract(modelFile(standardModel({ sel: [99, 99, 99] }))));
 describe('one that is blended with a table', () => contract(modelFile(blended(standardModel({ sel: [99, 99, 99] })))));
 describe('a sum', () => contract(`${toy}+dftd3`));

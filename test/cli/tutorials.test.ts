@@ -1,11 +1,33 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { demo, run } from '../../src/index.js';
 import { deepqm } from '../support/cli.js';
-import { copyOf, readCsv } from '../support/files.js';
+import { copyOf, readCsv, temporaryFolder } from '../support/files.js';
 import { describeWithReference, reference } from '../support/reference.js';
 import { expectWithin } from '../support/systems.js';
 
 const column = (rows, name) => rows.map((row) => row[name]);
+
+describeWithReference('the embedded models', () => {
+  test.each([
+    ['ani2x-mini', 3.5],
+    ['peanut', 6],
+  ])('%s is within %f kcal/mol of ANI-2x on the protein-ligand tutorial', async (model, most) => {
+    const input = ['-f', reference('deepqm/PL/pdb_pro_lig'), '-n', reference('deepqm/PL/index.ndx')];
+    const { cwd } = await deepqm(['run', ...input, '--group1', 1, '--group2', 13, '--models', model]);
+    const values = column(readCsv(join(cwd, 'deepqm-results/energies.csv')), `diff_${model}`);
+    const expected = readCsv(reference('reference/deepqm_float64.csv')).filter((row) => row.system === 'PL');
+    const errors = expected.map((row, i) => 23.0605 * (values[i] - row.diff_ani2x));
+    expect(Math.hypot(...errors) / Math.sqrt(errors.length)).toBeLessThan(most);
+  });
+
+  test("give the demo's free energy within 0.5 kcal/mol of ANI-2x", async () => {
+    const withAni = await demo({ output: temporaryFolder() });
+    const standIn = await run({ ...withAni.settings, models: ['ani2x-mini'], output: temporaryFolder() });
+    expect(Object.keys(withAni.terms)).toContain('ani2x');
+    expectWithin(standIn.deltaG.mean, withAni.deltaG.mean, 0.5);
+  });
+});
 
 describeWithReference("deepQM's tutorials", () => {
   describe.each([
