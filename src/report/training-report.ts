@@ -157,7 +157,14 @@ export function writeTrainingReport(
     markup`<header><h1>Training</h1><p class="result">${architecture} <small>${parameterCount} weights, ${origin}</small></p><p>${modelFile}</p></header>`,
     messages('Warnings', 'warnings', warnings),
     history.length > 0 &&
-      section('Loss', saved('loss', lossPlot(history), `Validation uses the running average of the weights${config.loss.start ? ', and the final prefactors of the loss' : ''}.`)),
+      section(
+        'Loss',
+        saved(
+          'loss',
+          lossPlot(history),
+          `Validation uses the running average of the weights${config.loss.start ? ', and the final prefactors of the loss' : ''}.`,
+        ),
+      ),
     rows.length > 0 && section('Test errors', table(header, rows), markup`<div class="columns">${plots}</div>`),
     section(
       'Structures',

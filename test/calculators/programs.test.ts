@@ -112,6 +112,20 @@ describe('g16, by a stand-in', () => {
   });
 });
 
+test('xtb that does not converge is run hot, and restarted from there at its usual temperature', async () => {
+  const here = standIn(
+    'xtb',
+    `echo "$@" >>$here/calls
+case "$*" in
+  *--etemp*) touch xtbrestart; echo 'TOTAL ENERGY -9.0 Eh' ;;
+  *) if [ -f xtbrestart ]; then echo 'TOTAL ENERGY -4.0 Eh'; else echo 'convergence criteria cannot be satisfied'; exit 1; fi ;;
+esac`,
+  );
+  const { structures } = await singlePoint({ file: xyzFile(HYDROXYL), models: ['xtb'], charge: -1 });
+  expectWithin(structures[0].results.xtb.energy, -4 * HARTREE, 1e-5);
+  expect(readText(join(here, 'calls')).trim().split('\n').at(-1)).toBe('input.xyz --gfn 2 --chrg -1 --uhf 0 --sp');
+});
+
 test('a stand-in for xtb gets each fragment with its own charge', async () => {
   const here = standIn('xtb', 'echo "$(head -1 $1) $*" >>$here/calls; echo "| TOTAL ENERGY -$(head -1 $1).5 Eh |"');
   const files = { frames: fixture('ethanol/frames/frame0.pdb'), group1: 'ETH', group2: 'SOL' };

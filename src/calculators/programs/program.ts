@@ -33,6 +33,8 @@ export interface Dialect {
   readonly inputFile: string;
   input(calculation: Calculation): string;
   args(calculation: Calculation): string[];
+  /** After a run with this output and no result: the arguments of further runs, in the same folder, that may give one. */
+  rescue?(output: string, calculation: Calculation): string[][];
   environment(folder: string): NodeJS.ProcessEnv;
   /** Undefined if the output holds no finished result. `read` gives any other file that the program wrote. */
   result(output: string, read: (name: string) => string, calculation: Calculation): Evaluation | undefined;
@@ -46,6 +48,8 @@ export interface Installation {
   readonly timeLimit: number;
   readonly method?: string;
 }
+
+const [OUTPUT, ERRORS] = ['output.log', 'errors.log'];
 
 function isExecutable(path: string): boolean {
   try {
@@ -71,29 +75,11 @@ export function findProgram(name: string): string {
   );
 }
 
-export function runProgram(
-  { name, path, timeLimit }: Installation,
-  dialect: Dialect,
-  calculation: Calculation,
-): Evaluation {
-  const folder = withFile('write', tmpdir(), () => mkdtempSync(join(tmpdir(), `deepqm-${name}-`)));
-  const read = (file: string): string =>
-    existsSync(join(folder, file)) ? readBytes(join(folder, file)).toString('latin1') : '';
-  const descriptors: number[] = [];
+/** Runs the program once in the folder, and returns how it ended: "done", or words for a message. */
+function launch({ path, timeLimit }: Installation, dialect: Dialect, folder: string, args: readonly string[]): string {
+  const descriptors = [dialect.inputFile, OUTPUT, ERRORS].map((file, i) => openSync(join(folder, file), i ? 'w' : 'r'));
   try {
-    const input = join(folder, dialect.inputFile);
-    withFile('write', input, () => writeFileSync(input, dialect.input(calculation)));
-    descriptors.push(
-      openSync(input, 'r'),
-      ...['output.log', 'errors.log'].map((file) => openSync(join(folder, file), 'w')),
-    );
-    const words = [
-      packagePath('dist/calculators/programs/supervisor.js'),
-      timeLimit,
-      process.pid,
-      path,
-      ...dialect.args(calculation),
-    ];
+    const words = [packagePath('dist/calculators/programs/supervisor.js'), timeLimit, process.pid, path, ...args];
     const { output, error } = spawnSync(process.execPath, words.map(String), {
       cwd: folder,
       env: { ...dialect.environment(folder), ...process.env, NODE_OPTIONS: undefined, NODE_EXTRA_CA_CERTS: undefined },
@@ -101,7 +87,26 @@ export function runProgram(
       encoding: 'utf8',
     });
     if (error) throw error;
-    const [ending, text] = [output[3] || 'was interrupted', read('output.log')];
+    return output[3] || 'was interrupted';
+  } finally {
+    descriptors.forEach((descriptor) => closeSync(descriptor));
+  }
+}
+
+export function runProgram(installation: Installation, dialect: Dialect, calculation: Calculation): Evaluation {
+  const { name } = installation;
+  const folder = withFile('write', tmpdir(), () => mkdtempSync(join(tmpdir(), `deepqm-${name}-`)));
+  const read = (file: string): string =>
+    existsSync(join(folder, file)) ? readBytes(join(folder, file)).toString('latin1') : '';
+  try {
+    const input = join(folder, dialect.inputFile);
+    withFile('write', input, () => writeFileSync(input, dialect.input(calculation)));
+    let ending = launch(installation, dialect, folder, dialect.args(calculation));
+    for (const args of dialect.rescue?.(read(OUTPUT), calculation) ?? []) {
+      ending = launch(installation, dialect, folder, args);
+      if (ending !== 'done') break;
+    }
+    const text = read(OUTPUT);
     const result = ending === 'done' ? dialect.result(text, read, calculation) : undefined;
     if (result) return result;
     const linesOf = (all: string): string[] =>
@@ -109,14 +114,13 @@ export function runProgram(
         .split('\n')
         .map((line) => line.trim())
         .filter(Boolean);
-    const said = [...dialect.complaint(linesOf(text)), ...linesOf(read('errors.log')).slice(0, 3)].map(
+    const said = [...dialect.complaint(linesOf(text)), ...linesOf(read(ERRORS)).slice(0, 3)].map(
       (line) => `\n  ${line.slice(0, 200)}`,
     );
     throw new InputError(
       `${name} ${ending === 'done' ? 'gave no result' : ending}.${said.length > 0 ? ` It said:${said.join('')}\n` : ''}`,
     );
   } finally {
-    descriptors.forEach((descriptor) => closeSync(descriptor));
     rmSync(folder, { recursive: true, force: true });
   }
 }
