@@ -21,7 +21,7 @@ const defaults = tutorial
     }
   : { frames: 'fixtures/ethanol/frames', index: 'fixtures/ethanol/index.ndx', groups: ['2', '4'] };
 
-const PARTS = ['processes', 'campaigns', 'stages'];
+const PARTS = ['processes', 'campaigns', 'embedded', 'stages'];
 const options = yargs(process.argv.slice(2))
   .options({
     frames: { default: defaults.frames, describe: 'A folder of PDB frames' },
@@ -74,23 +74,47 @@ const fewer = Math.ceil(count / 10);
 const fixed = (value: number | undefined, digits = 1): string => value?.toFixed(digits) ?? '?';
 const total = ({ times }: Stages): number => [...times.values()].reduce((sum, ms) => sum + ms);
 
-const common = ['-n', index, '--group1', groups[0], '--group2', groups[1], '--models', ...models];
+const selection = ['-n', index, '--group1', groups[0], '--group2', groups[1]];
 
-function timeRun(frameCount: number, engine = 'auto', threads = workers): Measurement {
+function timeRun(frameCount: number, engine = 'auto', threads = workers, names = models): Measurement {
   const output = ['--force', '-o', join(scratch, 'out')];
-  return timeCommand(['run', '-f', folderOf(frameCount), ...common, '-j', threads, '--engine', engine, ...output]);
+  return timeCommand([
+    'run',
+    '-f',
+    folderOf(frameCount),
+    ...selection,
+    '--models',
+    ...names,
+    '-j',
+    threads,
+    '--engine',
+    engine,
+    ...output,
+  ]);
 }
 
 function campaigns(): void {
   console.log('\nCampaigns of one frame for each entry');
   const together = timeRun(count);
   for (const entries of [fewer, count]) {
-    const { seconds, peakMegabytes } = timeCampaign(folderOf(count), entries, scratch, [...common, '-j', workers]);
+    const { seconds, peakMegabytes } = timeCampaign(folderOf(count), entries, scratch, [
+      ...selection,
+      '--models',
+      ...models,
+      '-j',
+      workers,
+    ]);
     console.log(`${entries} entries: ${fixed(seconds, 2)} s, ${fixed(peakMegabytes, 0)} MB`);
     if (entries !== count) continue;
     const overhead = (1000 * (seconds - together.seconds)) / count;
     console.log(`Each entry takes ${fixed(overhead)} ms more than its frame does in one run of all`);
   }
+}
+
+function embedded(): void {
+  console.log('\nThe embedded models, each alone');
+  for (const model of [models[0], 'ani2x-mini', 'peanut'])
+    report(`run, ${model}`, count, timeRun(count, 'auto', workers, [model]));
 }
 
 function wholeProcesses(): void {
@@ -183,6 +207,7 @@ try {
   console.log(`${workers} workers, ${models.join(' ')}, ${options.frames}`);
   if (options.parts.includes('processes')) wholeProcesses();
   if (options.parts.includes('campaigns')) campaigns();
+  if (options.parts.includes('embedded')) embedded();
   if (options.parts.includes('stages')) await stages();
 } finally {
   rmSync(scratch, { recursive: true, force: true });
