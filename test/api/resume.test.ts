@@ -385,12 +385,9 @@ describe("deepQM's modes", () => {
     child.kill('SIGKILL');
     await ended;
 
-    // With a state that claims to be further on, the result shows that the state is what it goes on from.
+    // The sample of the first format claims to be at step 99, so the result shows that it is what the run goes on from.
     const late = copyOf(folders[1]);
-    writeFile(
-      state.replace(folders[1], late),
-      Buffer.from(readFileSync(state, 'latin1').replace(/steps\\":\d\d/, 'steps\\":99'), 'latin1'),
-    );
+    writeFile(state.replace(folders[1], late), readFileSync(fixture('formats/optimisation-v1.state')));
     for (const folder of [folders[1], late]) await deepqm(command(folder));
     const [whole, resumed, shortened] = [...folders, late].map((folder) =>
       readdirSync(folder).map((name) => [name, readText(join(folder, name))]),
