@@ -3,6 +3,7 @@ import { findMolecules, guessBonds, type Molecules } from '../core/bonds.js';
 import { Lattice } from '../core/lattice.js';
 import {
   atomRange,
+  electronsOf,
   subsystem,
   withElectrons,
   type AtomIndices,
@@ -38,6 +39,8 @@ export interface Recipe {
   readonly pocket?: Pocket;
   /** By atom of the file. Present when a model takes charges. */
   readonly electrons?: Electrons;
+  /** The charge of the pocket and the ligand in the first frame, if there are a pocket and electrons. */
+  readonly firstCharge?: number;
   readonly watch: Watch;
   /** For the models that know only neutral molecules. */
   readonly chargeWarning?: string;
@@ -67,20 +70,24 @@ export function boxOf({ cell, crystal }: Frame): Frame['cell'] {
   return crystal ? undefined : cell;
 }
 
+export const chargeOf = (system: System): number => Math.round(electronsOf(system).charge);
+
 /** Moves the frame's atoms in place if the recipe undoes the box. */
 export function cutGroups(frame: Frame, recipe: Recipe): CutFrame {
-  const { topology, pair, molecules, imaging, shell, pocket, electrons, watch } = recipe;
+  const { topology, pair, molecules, imaging, shell, pocket, electrons, firstCharge, watch } = recipe;
   const { positions, timePs } = frame;
   const box = boxOf(frame);
   const lattice = imaging && box && new Lattice(box);
   if (imaging && lattice) undoBox(positions, topology.numbers, lattice, molecules, imaging);
-  const findings = {
+  const findings: Findings = {
     broken: findBreak(topology, molecules, positions),
     ...checkContacts(topology, watch, positions, lattice),
   };
   const kept = shell ? withinShell(pair, shell, molecules, positions) : pair;
   const whole = { numbers: topology.numbers, positions, electrons };
   const part = pocket ? cutPocket(whole, topology, pair, pocket) : { ...kept, system: subsystem(whole, kept.atoms) };
+  if (firstCharge !== undefined && chargeOf(part.system) !== firstCharge)
+    findings.recharged = `with the ligand it has ${chargeOf(part.system)}, not ${firstCharge}`;
   return { ...part, describe: namedBy(topology, part.atoms), findings, timePs };
 }
 

@@ -10,6 +10,10 @@ import { groupsOfPair, type GroupPair } from './groups.js';
 import { solventAmong } from './solvent.js';
 
 const KINDS = {
+  recharged: [
+    'The pocket has another charge than at first',
+    'A charged residue crosses its edge, which makes a step in the energy. Try another --pocket.',
+  ],
   broken: [
     'Molecules look broken',
     'Make them whole with gmx trjconv -pbc mol, or give "run" the raw trajectory and its own topology.',

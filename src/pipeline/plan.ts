@@ -7,7 +7,7 @@ import { atomMask, type AtomIndices, type ElectronOptions } from '../core/system
 import { describeAtom, type Frame, type Topology } from '../core/topology.js';
 import { planElectrons } from './charges.js';
 import { chargedLigand, cutBonds, missingHydrogens } from './chemistry-checks.js';
-import { boxOf, cutGroups, type Recipe } from './cut-frame.js';
+import { boxOf, chargeOf, cutGroups, type Recipe } from './cut-frame.js';
 import { checkCovered, checkSeparated, realAtoms } from './element-checks.js';
 import { planWatch } from './frame-checks.js';
 import {
@@ -196,5 +196,6 @@ export function fitToModels(
   if (recipe.chargeWarning && (!charged || models.some(({ range }) => Number.isFinite(range))))
     log.warn(recipe.chargeWarning);
   if (!charged) return recipe;
-  return { ...recipe, electrons: locating(file, () => planElectrons(recipe, options, log)) };
+  const fitted = { ...recipe, electrons: locating(file, () => planElectrons(recipe, options, log)) };
+  return { ...fitted, firstCharge: pocket && chargeOf(cutGroups(readFrame(recipe.template.ref), fitted).system) };
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { InputError, loadModel, singlePoint } from '../../src/index.js';
 import { start, until } from '../support/cli.js';
-import { fixture, readText, temporaryFolder, writeFile, xyzFile } from '../support/files.js';
+import { fixture, readText, repo, temporaryFolder, writeFile, xyzFile } from '../support/files.js';
 import { runRows } from '../support/frames.js';
 import { describeIf, describeWithReference, reference } from '../support/reference.js';
 import { expectWithin } from '../support/systems.js';
@@ -124,6 +124,21 @@ esac`,
   const { structures } = await singlePoint({ file: xyzFile(HYDROXYL), models: ['xtb'], charge: -1 });
   expectWithin(structures[0].results.xtb.energy, -4 * HARTREE, 1e-5);
   expect(readText(join(here, 'calls')).trim().split('\n').at(-1)).toBe('input.xyz --gfn 2 --chrg -1 --uhf 0 --sp');
+});
+
+test('a pocket whose charge changes between frames gets a warning', async () => {
+  standIn('xtb', 'echo TOTAL ENERGY -1.0 Eh');
+  const [frames, topology] = ['xtc', 'gro'].map((ending) => join(repo, `data/demo/tyk2.${ending}`));
+  const { warnings } = await runRows({
+    frames,
+    topology,
+    group1: 'Protein',
+    group2: 'MOL',
+    models: ['xtb'],
+    pocket: 4,
+    stride: 10,
+  });
+  expect(warnings).toContainEqual(expect.stringMatching(/pocket has another charge than at first in \d of 5 frames/));
 });
 
 test('a stand-in for xtb gets each fragment with its own charge', async () => {
