@@ -9,7 +9,14 @@ export SLURM_CONF=$folder/slurm.conf PATH=$PATH:/usr/sbin
 
 if [ "$action" = stop ]; then
   timeout 5 scancel --me || true
-  for file in "$folder"/{slurmd,slurmctld,munged}.pid; do [ ! -s "$file" ] || kill "$(cat "$file")" || true; done
+  for file in "$folder"/{slurmd,slurmctld,munged}.pid; do
+    pid=$(cat "$file" 2>/dev/null) && kill "$pid" || continue
+    # A daemon saves its state as it ends, so the folder cannot be removed before that.
+    for _ in $(seq 100); do
+      grep -qs '^State:\s*[^Z[:space:]]' "/proc/$pid/status" || break
+      sleep 0.1
+    done
+  done
   exit
 fi
 

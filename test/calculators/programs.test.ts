@@ -146,11 +146,9 @@ test('a stand-in for xtb gets each fragment with its own charge', async () => {
   const files = { frames: fixture('ethanol/frames/frame0.pdb'), group1: 'ETH', group2: 'SOL' };
   const { rows } = await runRows({ ...files, models: ['xtb'], pocket: 3, charge: 1, multiplicity: 2 });
   const calls = readText(join(here, 'calls')).trim().split('\n');
-  expect(calls.map((call) => call.replace(/^\d+ input.xyz --gfn 2 (.*) --norestart --sp$/, '$1'))).toEqual([
-    '--chrg 1 --uhf 1',
-    '--chrg 1 --uhf 1',
-    '--chrg 0 --uhf 0',
-  ]);
+  expect(
+    calls.map((call) => call.replace(/^\d+ input.xyz --gfn 2 (.*) --norestart --iterations 100 --sp$/, '$1')),
+  ).toEqual(['--chrg 1 --uhf 1', '--chrg 1 --uhf 1', '--chrg 0 --uhf 0']);
   expectWithin(rows[0].diff_xtb, 0.5 * HARTREE, 1e-6);
 });
 
