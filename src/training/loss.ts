@@ -1,5 +1,6 @@
 // The loss of one example, and its slopes with the predictions.
 import type { Example } from '../core/example.js';
+import { total } from '../core/vectors.js';
 import type { TrainingConfig } from './config.js';
 
 export const QUANTITIES = ['energy', 'forces', 'atomicEnergies', 'atomicChanges', 'interaction'] as const;
@@ -23,7 +24,7 @@ export interface Loss {
   readonly byForce?: Float64Array;
 }
 
-const total = (values: Float64Array): Float64Array => Float64Array.of(values.reduce((sum, value) => sum + value, 0));
+const summed = (values: Float64Array): Float64Array => Float64Array.of(total(values));
 
 /** The first half less the second. */
 const changes = (values: Float64Array): Float64Array =>
@@ -37,7 +38,7 @@ export function compare(example: Example, { atomicEnergies, forces }: Prediction
     return [
       ...pair(
         'energy',
-        total(atomicEnergies),
+        summed(atomicEnergies),
         example.energy === undefined ? undefined : Float64Array.of(example.energy),
       ),
       ...pair('forces', forces, example.forces),
@@ -50,7 +51,7 @@ export function compare(example: Example, { atomicEnergies, forces }: Prediction
   return [
     ...pair('atomicEnergies', atomicEnergies, labels),
     ...pair('atomicChanges', changes(atomicEnergies), changes(labels)),
-    ...pair('interaction', total(changes(atomicEnergies)), total(changes(labels))),
+    ...pair('interaction', summed(changes(atomicEnergies)), summed(changes(labels))),
   ];
 }
 

@@ -1,5 +1,6 @@
 import { withImages } from '../../core/cell.js';
 import { atomRange, type System } from '../../core/system.js';
+import { total } from '../../core/vectors.js';
 import { REFERENCES, type DispersionSums } from '../../kernels/dispersion.js';
 import type { Evaluation, Request } from '../calculator.js';
 import { COORDINATION_CUTOFF, PAIR_CUTOFF } from './damping.js';
@@ -36,14 +37,14 @@ export function evaluateD3(
 
   if (energyOnly && !slopes && !system.cell) {
     sums.addPairEnergies(cluster, others, [{ ...pairs, once: true }]);
-    return { energy: atomicEnergies.reduce((sum, share) => sum + share, 0) };
+    return { energy: total(atomicEnergies) };
   }
   const gradients = new Float64Array(4 * count);
   sums.addPairEnergies(cluster, others, [pairs], gradients);
   for (let atom = 0; atom < count; atom++) atomicEnergies[atom] /= 2;
   if (threeBody && slopes)
     addThreeBody({ cluster, weights, slopes, terms: sums.terms }, count, atomicEnergies, gradients);
-  const energy = atomicEnergies.reduce((sum, share) => sum + share, 0);
+  const energy = total(atomicEnergies);
   if (!withForces) return { energy, atomicEnergies };
 
   const forces = Float64Array.from({ length: 3 * count }, (_, i) => gradients[4 * Math.floor(i / 3) + (i % 3)]);

@@ -1,5 +1,6 @@
 // A pass keeps every intermediate value, so work is cut into passes of a size that bounds memory and suits the caches.
 import { buildGrid } from '../../core/neighbours.js';
+import { total } from '../../core/vectors.js';
 import type { Evaluation, Region } from '../calculator.js';
 import type { Network } from './network.js';
 
@@ -29,7 +30,7 @@ function inSlabs({ system, centres }: Region, range: number, evaluate: (region: 
     forces = part.forces?.map((force, i) => force + (forces?.[i] ?? 0));
   }
   const atomicEnergies = new Float64Array(centres).map((atom) => byAtom[atom]);
-  return { energy: atomicEnergies.reduce((sum, energy) => sum + energy), atomicEnergies, forces };
+  return { energy: total(atomicEnergies), atomicEnergies, forces };
 }
 
 export function inPasses(
